@@ -1,0 +1,1 @@
+"""Co-simulation of building FMUs with their controllers."""

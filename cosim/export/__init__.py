@@ -1,0 +1,1 @@
+"""Making FMUs from Modelica and from EnergyPlus."""

@@ -1,0 +1,45 @@
+"""What the loop asks of a building."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, slots=True)
+class PlantInput:
+    """What acts on the building, held for one control step."""
+
+    flow: NDArray[np.float64]  # kg/s, one a zone
+    outdoor: float  # degC
+    gain: NDArray[np.float64]  # kW, one a zone
+    solar: float  # kW/m2, global horizontal
+    other: Mapping[str, float] = field(default_factory=dict)  # `plant.inputs`, in the FMU's own units
+
+
+@dataclass(frozen=True, slots=True)
+class PlantOutput:
+    """The building at one instant."""
+
+    temperature: NDArray[np.float64]  # degC, one a zone
+    power: float | None = None  # kW, the mean over the step just taken; None if the plant does not meter it
+    recorded: Mapping[str, float] = field(default_factory=dict)  # `plant.record`, in the FMU's own units
+
+
+class Plant(Protocol):
+    """A building that is stepped in time. Faults raise `RunError`; what is known beforehand, `InputError`."""
+
+    @property
+    def driven_by(self) -> frozenset[str]:
+        """Which of "outdoor", "gain" and "solar" reach the building. It ignores the others."""
+
+    def start(self, inputs: PlantInput) -> PlantOutput:
+        """Initialise, and return the state at the start of the run."""
+
+    def step(self, inputs: PlantInput) -> PlantOutput:
+        """Hold `inputs` for one control step, and return the state at its end."""
+
+    def close(self) -> None:
+        """Release everything. Safe at any time, and more than once."""

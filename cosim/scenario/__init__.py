@@ -1,0 +1,1 @@
+"""Scenario files: their schema, and the readers of the files that they name."""
