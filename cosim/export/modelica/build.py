@@ -1,0 +1,78 @@
+"""Compile a Modelica model into an FMI 2.0 co-simulation FMU."""
+
+import os
+import tempfile
+import zipfile
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+import fmpy
+
+from cosim.errors import InputError
+from cosim.export.compiler import PLATFORMS, cross_compile
+from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifier
+from cosim.export.modelica.source import flatten
+from cosim.export.modelica.symbols import located
+from cosim.export.modelica.translate import translate
+
+FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
+
+
+def export_modelica(
+    source: Path, out: Path, model: str | None = None, *, _platforms: Sequence[str] = tuple(PLATFORMS)
+) -> Path:
+    """Write the FMU `out`, with its C sources and binaries for Linux, Windows and macOS, and return `out`.
+
+    `source` is a .mo file or a package's folder. `model` may be left out if the source holds only one.
+    """
+    if out.suffix.lower() != ".fmu" or out.is_dir():
+        raise InputError(f"{out}: the FMU needs the name of a file that ends in .fmu")
+    name, texts = fmu_texts(source, model)
+    files = {path: text.encode() for path, text in texts.items()}
+    try:
+        _write_archive(files | _binaries(files, identifier(name), _platforms), out)
+    except OSError as error:
+        raise InputError(f"cannot write {out}: {error}") from error
+    return out
+
+
+def fmu_texts(source: Path, model: str | None = None) -> tuple[str, dict[str, str]]:
+    """The model's full name, and all of its FMU but the binaries: each file's text by its path."""
+    flattened = flatten(source, model)
+    with located(f"{source}: {flattened.name}"):
+        try:
+            ode = translate(flattened.name, flattened.model)
+        except RecursionError:
+            raise InputError("an expression is too long or too deeply nested; split it up") from None
+    return ode.name, generate(ode, flattened.guid)
+
+
+def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str]) -> dict[str, bytes]:
+    binaries = {}
+    with tempfile.TemporaryDirectory(prefix="cosim-export-") as temporary:
+        folder = Path(temporary)
+        (folder / "sources").mkdir()
+        for path, content in files.items():
+            (folder / path).write_bytes(content)
+        sources = [folder / "sources" / unit for unit in TRANSLATION_UNITS]
+        for platform in platforms:
+            path = f"binaries/{platform}/{name}{PLATFORMS[platform][0]}"
+            cross_compile(sources, [FMI_HEADERS], folder / path, platform)
+            binaries[path] = (folder / path).read_bytes()
+    return binaries
+
+
+def _write_archive(files: Mapping[str, bytes], out: Path) -> None:
+    """Zip with no date or trace of this machine, so that the same model gives the same bytes."""
+    out.parent.mkdir(parents=True, exist_ok=True)
+    partial = out.with_name(f".{out.name}.{os.getpid()}.partial")
+    try:
+        with zipfile.ZipFile(partial, "w") as archive:
+            for path, content in sorted(files.items()):
+                entry = zipfile.ZipInfo(path)
+                entry.create_system = 3  # Unix, which gives the mode below its meaning
+                entry.external_attr = (0o100755 if path.startswith("binaries/") else 0o100644) << 16
+                archive.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel=9)
+        partial.replace(out)
+    finally:
+        partial.unlink(missing_ok=True)

@@ -1,0 +1,97 @@
+"""Solve a model's equations for its unknowns, block by block."""
+
+from collections.abc import Mapping, Sequence
+
+import casadi
+
+from cosim.errors import InputError
+
+_JUMPS = frozenset(
+    (casadi.OP_LT, casadi.OP_LE, casadi.OP_EQ, casadi.OP_NE, casadi.OP_FLOOR, casadi.OP_CEIL, casadi.OP_SIGN)
+)
+_NAMES_SHOWN = 6
+
+
+def column(scalars: Sequence[casadi.SX]) -> casadi.SX:
+    return casadi.densify(casadi.vertcat(casadi.SX(0, 1), *scalars))
+
+
+def symbol_names(expression: casadi.SX) -> list[str]:
+    return [symbol.name() for symbol in casadi.symvar(expression)]
+
+
+def jumps(expression: casadi.SX) -> list[casadi.SX]:
+    """The comparisons and roundings in an expression: where one of them changes, the expression may jump."""
+    found, seen, pending = [], set(), list(expression.nonzeros())
+    while pending:
+        node = pending.pop()
+        if node.element_hash() not in seen:
+            seen.add(node.element_hash())
+            pending += [node.dep(index) for index in range(node.n_dep())]
+            if node.op() in _JUMPS:
+                found.append(node)
+    return found
+
+
+def solve(residuals: Sequence[casadi.SX], unknowns: Mapping[str, casadi.SX]) -> dict[str, casadi.SX]:
+    """Express each unknown, by name, in the other symbols, such that every residual is zero."""
+    if len(residuals) != len(unknowns):
+        raise InputError(f"it has {len(residuals)} equations for {len(unknowns)} unknowns")
+    solved: dict[str, casadi.SX] = {}
+    for rows, names in _blocks(residuals, list(unknowns)):
+        block = column([residuals[row] for row in rows])
+        values = _solve_linear(block, column([unknowns[name] for name in names]), names)
+        earlier = [name for name in symbol_names(values) if name in solved]
+        values = casadi.substitute(
+            values, column([unknowns[name] for name in earlier]), column([solved[name] for name in earlier])
+        )
+        solved.update(zip(names, casadi.densify(values).nonzeros(), strict=True))
+    return solved
+
+
+def _blocks(residuals: Sequence[casadi.SX], names: Sequence[str]) -> list[tuple[list[int], list[str]]]:
+    """The smallest sets of equations that must be solved together, each needing only those before it."""
+    position = {name: index for index, name in enumerate(names)}
+    entries = [
+        (row, position[name])
+        for row, residual in enumerate(residuals)
+        for name in symbol_names(residual)
+        if name in position
+    ]
+    incidence = casadi.Sparsity.triplet(
+        len(names), len(names), [row for row, _ in entries], [index for _, index in entries]
+    )
+    count, rows, columns, row_starts, column_starts, _, _ = incidence.btf()
+    blocks = [
+        (
+            rows[row_starts[block] : row_starts[block + 1]],
+            [names[index] for index in columns[column_starts[block] : column_starts[block + 1]]],
+        )
+        for block in range(count)
+    ]
+    for equations, unknowns in blocks:
+        if len(equations) < len(unknowns):
+            raise InputError(
+                f"the equations do not determine {_listing(unknowns)}. An equation is missing, or states are "
+                "tied to each other or to an input (index reduction is not supported): put a resistance "
+                "between two capacities, or merge them"
+            )
+    return blocks
+
+
+def _solve_linear(block: casadi.SX, unknowns: casadi.SX, names: Sequence[str]) -> casadi.SX:
+    slope = casadi.jacobian(block, unknowns)
+    if casadi.depends_on(column([*slope.nonzeros(), *jumps(block)]), unknowns):
+        raise InputError(
+            f"a nonlinear implicit equation for {_listing(names)} is not supported; "
+            "solve it for the unknown, or break the loop with a state"
+        )
+    offset = casadi.substitute(block, unknowns, casadi.SX.zeros(len(names)))
+    if slope.is_constant() and casadi.sprank(casadi.sparsify(slope)) < len(names):
+        raise InputError(f"the equations do not determine {_listing(names)}")
+    return -offset / slope if len(names) == 1 else casadi.solve(slope, -offset)
+
+
+def _listing(names: Sequence[str]) -> str:
+    shown = ", ".join(f'"{name}"' for name in names[:_NAMES_SHOWN])
+    return shown if len(names) <= _NAMES_SHOWN else f"{shown} and {len(names) - _NAMES_SHOWN} more"
