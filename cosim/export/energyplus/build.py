@@ -1,0 +1,45 @@
+"""Exporting an IDF as an FMU that runs EnergyPlus."""
+
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cosim.errors import InputError, import_extra
+from cosim.export.energyplus.archive import fmu_files, write_archive
+from cosim.export.energyplus.interface import Variable, named_variables, standard_variables
+from cosim.export.energyplus.model import Model, prepare_model
+from cosim.export.energyplus.trial import complete, try_model
+
+
+def export_energyplus(
+    idf: Path,
+    weather: Path,
+    out: Path,
+    *,
+    actuators: Mapping[str, str] | None = None,
+    outputs: Mapping[str, str] | None = None,
+) -> Path:
+    """Write an FMI 2.0 co-simulation FMU of a building and its weather (.epw or .epw.gz), and return `out`.
+
+    `actuators` adds inputs, each a name and "component type,control type,key".
+    `outputs` adds outputs, each a name and "variable,key".
+    """
+    require_energyplus()
+    if out.suffix.lower() != ".fmu":
+        raise InputError(f'{out}: the name of the file to write must end in ".fmu"')
+    named = named_variables(actuators or {}, outputs or {})
+    build_fmu(prepare_model(idf, weather), out, named)
+    return out
+
+
+def require_energyplus() -> None:
+    for module in ("pyenergyplus", "pythonfmu"):
+        import_extra(module, "energyplus")
+
+
+def build_fmu(model: Model, out: Path, named: Sequence[Variable] = ()) -> None:
+    variables = standard_variables(model.zones)
+    trial = try_model(model, variables)
+    if named:
+        variables += [complete(variable, trial, model.source) for variable in named]
+        try_model(model, variables)  # only asking for an output shows whether its key is right
+    write_archive(fmu_files(model, variables, trial.step), out)

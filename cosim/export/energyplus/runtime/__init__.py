@@ -1,0 +1,1 @@
+"""The code that travels inside the FMU. It imports nothing from cosim."""
