@@ -3,7 +3,8 @@
 import re
 from collections.abc import Callable, Iterable
 from datetime import datetime, time
-from typing import Annotated, Literal, Self
+from pathlib import Path
+from typing import Annotated, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -12,12 +13,11 @@ from cosim.errors import suggest
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
 from cosim.scenario.readers.held import Array, held_at, held_mean
+from cosim.scenario.readers.quantities import KINDS, Quantity
+from cosim.scenario.readers.resampling import on_clock
+from cosim.scenario.readers.table import TimeZone, read_table
+from cosim.scenario.readers.timeline import DAY
 from cosim.scenario.section import Section
-
-# "plain" is a price or an emission factor. "input" goes to an FMU as it is, and is never averaged,
-# so that a switch or a mode stays a whole number.
-Quantity = Literal["outdoor", "setpoint", "gain", "solar", "flow", "power", "plain", "input"]
-_DAY = 86_400.0
 
 
 def _time_of_day(text: str) -> float:
@@ -90,7 +90,7 @@ class Series(Section):
     """The column's header. Needed if the file has several columns of values."""
     unit: str | None = None
     """The column's unit. Needed if its header has none, and must agree with it if it does."""
-    timezone: str | None = None
+    timezone: TimeZone | None = None
     """The site's time zone, such as "Europe/Berlin". Needed for times in UTC or with daylight saving."""
     date_format: str | None = None
     """How times are written, such as "%d/%m/%Y %H:%M". Needed if that is ambiguous."""
@@ -145,7 +145,8 @@ def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 
     """
     times = clock.times(before, after)
     if isinstance(profile, Series):
-        raise NotImplementedError
+        table = read_table(Path(profile.file), timezone=profile.timezone, date_format=profile.date_format)
+        return on_clock(table.column(profile.column, quantity, profile.unit), clock, before, after)
     scale = 1000.0 if quantity == "solar" else 1.0
     if isinstance(profile, Schedule):
         knots, values = _schedule_changes(profile, clock.start, times[0], times[-1] + clock.step)
@@ -153,7 +154,7 @@ def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 
         knots, values = _changes(profile.steps, seconds)
     else:
         return np.full(len(times), profile / scale)
-    if quantity in ("outdoor", "setpoint", "input"):
+    if KINDS[quantity].sampling != "mean":
         return held_at(knots, values, times)
     return held_mean(knots, values, times, clock.step) / scale
 
@@ -174,8 +175,8 @@ def _schedule_changes(schedule: Schedule, start: datetime, first: float, last: f
     weekday, weekend = _day_changes(kinds[0]), _day_changes(kinds[-1])
     since_midnight = (start - datetime.combine(start, time())).total_seconds()
     knots, values = [], []
-    for day in range(int((first + since_midnight) // _DAY), int((last + since_midnight) // _DAY) + 1):
+    for day in range(int((first + since_midnight) // DAY), int((last + since_midnight) // DAY) + 1):
         day_knots, day_values = weekday if (start.weekday() + day) % 7 < 5 else weekend
-        knots.append(day_knots + day * _DAY - since_midnight)
+        knots.append(day_knots + day * DAY - since_midnight)
         values.append(day_values)
     return np.concatenate(knots), np.concatenate(values)

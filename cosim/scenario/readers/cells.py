@@ -1,0 +1,144 @@
+"""A CSV file's headers and cells, whatever its delimiter and whatever stands above and below them."""
+
+import csv
+import io
+import re
+from collections import Counter
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim import limits
+from cosim.errors import InputError
+from cosim.scenario.readers.dates import looks_like_date
+from cosim.scenario.readers.text import read_text
+from cosim.scenario.readers.units import is_unit
+
+Row = tuple[int, list[str]]  # the number of its line, and its cells without the empty ones at the end
+
+_ROWS_SEARCHED = 300  # for the header
+_NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)?")
+_DECORATION = re.compile(r"[-=_*\s]*")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """The table in a CSV file, still as text."""
+
+    path: Path
+    delimiter: str
+    headers: list[str]
+    lines: NDArray[np.int64]  # where each row is in the file
+    cells: NDArray[Any]  # rows by columns
+    notes: tuple[str, ...]  # for `warn`, each time that the file is used
+
+    def column(self, index: int) -> list[str]:
+        return list(self.cells[:, index].tolist())
+
+
+def read_sheet(path: Path) -> Sheet:
+    """Find the table in a file: past titles, comments and empty rows, and short of any footer."""
+    delimiter, rows = split_rows(read_text(path, limits.TABLE_BYTES), path)
+    kinds = Counter(filter(None, (_first_value(cells) for _, cells in rows[:_ROWS_SEARCHED])))
+    if not kinds:
+        raise InputError(f"{path}: holds no rows of data; it needs a header, then a time and values a row")
+    # Among equals the later kind wins: a title may hold a date or a number too.
+    lead = max(reversed(kinds), key=kinds.__getitem__)
+    first, headers = _find_headers(rows, lead, path)
+    above = [cells for _, cells in rows[:first]]
+    body = [row for row in rows[first:] if row[1] not in above and not row[1][0].startswith("#")]
+    end = max(index for index in _last_rows(body) if index == 0 or _could_be_data(body[index][1], lead)) + 1
+    notes = tuple(
+        f"{path}, line {line}: not data, so left out: {cells[0][:60]}" for line, cells in body[end:]
+    )
+    body = body[:end]
+    if len(body) * len(headers) > limits.TABLE_CELLS:
+        raise InputError(f"{path}: has more than the limit of {limits.TABLE_CELLS:,} cells; cut it down")
+    for line, cells in body:
+        if len(cells) > len(headers):
+            hint = "; with decimal commas, part the cells by semicolons" if delimiter == "," else ""
+            raise InputError(f"{path}, line {line}: {len(cells)} cells under {len(headers)} headers{hint}")
+        cells.extend([""] * (len(headers) - len(cells)))
+    table = np.array([cells for _, cells in body], dtype=np.dtypes.StringDType())
+    return Sheet(path, delimiter, headers, np.array([line for line, _ in body]), table, notes)
+
+
+def split_rows(text: str, path: Path) -> tuple[str, list[Row]]:
+    """The delimiter, and each row that is not empty."""
+    declared = re.match(r'"?sep=(.)"?\W*\n', text, re.IGNORECASE)
+    delimiter = declared[1] if declared and declared[1] in "\t;|," else _delimiter(text)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    rows: list[Row] = []
+    line = 1
+    try:
+        for raw in reader:
+            cells = [cell.strip() for cell in raw]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and not all(map(_DECORATION.fullmatch, cells)):
+                rows.append((line, cells))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"{path}, line {line}: cannot be read ({error}); is a quote left open?") from None
+    return delimiter, rows[1:] if declared else rows
+
+
+def _delimiter(text: str) -> str:
+    # A comma is tried last, as it may be the decimal mark.
+    lines = [re.sub(r'"[^"]*"', "0", line) for line in text[:200_000].split("\n")[:_ROWS_SEARCHED]]
+    lines = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
+    return next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) >= len(lines)), ",")
+
+
+def _first_value(cells: list[str]) -> tuple[int, bool] | None:
+    """The place of a row's first number or date, and whether it is a date."""
+    if cells[0].startswith("#"):
+        return None
+    for index, cell in enumerate(cells):
+        if (is_date := looks_like_date(cell)) or _NUMBER.fullmatch(cell):
+            return index, is_date
+    return None
+
+
+def _last_rows(body: list[Row]) -> list[int]:
+    return [0, *range(max(len(body) - 20, 0), len(body))]
+
+
+def _could_be_data(cells: list[str], lead: tuple[int, bool]) -> bool:
+    """False for a footer such as "Total" or "Exported by ...". A damaged last time is not one."""
+    cell = cells[lead[0]] if lead[0] < len(cells) else ""
+    return looks_like_date(cell) or bool(re.fullmatch(r"[^a-zA-Z]*\d[^a-zA-Z]*|[\d.]+[eE].\d+", cell))
+
+
+def _find_headers(rows: list[Row], lead: tuple[int, bool], path: Path) -> tuple[int, list[str]]:
+    """The index of the first row of data, and the headers above it."""
+    head = [cells for _, cells in rows[:_ROWS_SEARCHED]]
+    is_data = [_first_value(cells) == lead for cells in head]
+    for index in range(1, len(head)):
+        if is_data[index] and not is_data[index - 1]:
+            above = [cells for cells in head[:index] if len(cells) > 1]
+            # A header that is commented out counts only if there is no other.
+            above = [cells for cells in above if not cells[0].startswith("#")] or above
+            if above and _first_value(above[-1]) != lead:
+                return index, _with_units(above[-2:], lead[0])
+        if is_data[index] and is_data[index - 1]:
+            break
+    line = rows[is_data.index(True)][0]
+    raise InputError(
+        f"{path}, line {line}: no row of headers stands above the data; the file needs one, such as "
+        '"time,outdoor [degC]", with cells parted by commas, semicolons or tabs'
+    )
+
+
+def _with_units(candidates: list[list[str]], lead: int) -> list[str]:
+    """The last row as headers; or, if it holds only units, the row before with those units."""
+    names, last = candidates[0], candidates[-1]
+    units = [cell for index, cell in enumerate(last) if index != lead and cell]
+    names_time = lead < len(last) and re.search(r"(?i)time|date", last[lead])
+    if names is last or len(names) < len(last) or names_time or not units or not all(map(is_unit, units)):
+        return [" ".join(cell.lstrip("#").split()) for cell in last]
+    units = [unit.strip("[]()") for unit in last] + [""] * len(names)
+    return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]

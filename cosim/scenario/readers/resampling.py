@@ -1,0 +1,179 @@
+"""A column's values at the instants of a run. Whatever has to be filled in is told, or refused."""
+
+from calendar import isleap
+from dataclasses import dataclass
+from datetime import datetime
+
+import numpy as np
+
+from cosim.errors import InputError, warn
+from cosim.scenario.clock import Clock
+from cosim.scenario.durations import spell
+from cosim.scenario.readers.held import TOLERANCE, Array, held_at, held_mean
+from cosim.scenario.readers.quantities import KINDS, Quantity
+from cosim.scenario.readers.timeline import DAY, Rows, Timeline, rows_in_run, start_in_file
+
+LONGEST_GAP = 7200.0  # s of missing data that are bridged, with a warning
+
+
+@dataclass(frozen=True)
+class Column:
+    """One quantity of a file."""
+
+    timeline: Timeline
+    name: str  # as messages call it
+    quantity: Quantity
+    values: Array  # in the internal unit, one a row; NaN where missing
+
+    @property
+    def interpolated(self) -> bool:
+        return KINDS[self.quantity].sampling == "interpolated"
+
+    @property
+    def spacing(self) -> float:
+        """The longest time between rows that is no gap. Weather never holds still."""
+        continuous = self.interpolated or self.quantity == "solar"
+        return self.timeline.spacing if continuous else self.timeline.longest_hold
+
+    def __str__(self) -> str:
+        return f"{self.timeline.path}: {self.name}"
+
+
+@dataclass(frozen=True)
+class _Stretch:
+    """Values with no long gap between them."""
+
+    knots: Array
+    rows: Rows
+    begin: float
+    end: float
+
+
+def on_clock(column: Column, clock: Clock, before: int = 0, after: int = 0) -> Array:
+    """The column at `clock.times(before, after)`. The file must cover the run, but not its margins."""
+    times = clock.times(before, after)
+    start = start_in_file(column.timeline, clock)
+    if column.quantity not in ("outdoor", "solar") and start.weekday() != clock.start.weekday():
+        warn(
+            f"{column.timeline.path} is read from {start:%A %Y-%m-%d}, but a start without a year makes that "
+            f"day a {clock.start:%A} for schedules; put the year in the start"
+        )
+    at, rows = rows_in_run(column.timeline, start, times[0], times[-1])
+    return resample(column, at, rows, start, times, clock.step, clock.steps * clock.step)
+
+
+def resample(
+    column: Column, at: Array, rows: Rows, start: datetime | None, times: Array, step: float, duration: float
+) -> Array:
+    """The column, whose `rows` are `at` seconds after `start`, at `times`. It must span 0 to `duration`."""
+    stretch = _covering_stretch(column, at, rows, start, duration)
+    values = column.values[stretch.rows]
+    _check_range(column, stretch, times[0], times[-1] + step)
+    _warn_of_filling(column, stretch, times[0], times[-1], duration)
+    inside = _repeat_nearest_day(column, stretch, times, duration)
+    if column.interpolated:
+        return np.interp(inside, stretch.knots, values)
+    if KINDS[column.quantity].sampling == "held":
+        return held_at(stretch.knots, values, inside)
+    # An irradiance meter reads a little below zero at night.
+    return held_mean(
+        stretch.knots, np.maximum(values, 0) if column.quantity == "solar" else values, inside, step
+    )
+
+
+def _covering_stretch(
+    column: Column, at: Array, rows: Rows, start: datetime | None, duration: float
+) -> _Stretch:
+    spacing, ending = column.spacing, column.timeline.ending
+    present = ~np.isnan(column.values[rows])
+    if not present.any():
+        raise InputError(f"{column} has no values: every one is empty or marked as missing")
+    if column.interpolated:  # the value at the open end of the file is taken from the row next to it
+        reach = min(spacing, LONGEST_GAP)
+        begins, ends = (at - reach, at) if ending else (at, at + reach)
+    else:
+        if ending:
+            at = at - np.where(np.diff(at, prepend=-np.inf) > 1.5 * spacing, spacing, np.diff(at, prepend=0))
+        begins, ends = at, at + spacing
+    at, rows, begins, ends = at[present], rows[present], begins[present], ends[present]
+    widths = np.diff(at)
+    breaks = np.flatnonzero((widths > 1.5 * spacing) & (widths > spacing + LONGEST_GAP + TOLERANCE))
+    firsts, lasts = np.append(0, breaks + 1), np.append(breaks, len(at) - 1)
+    slack = min(spacing / 10, 60)  # a logger's clock is a little off the hour
+    index = int(np.searchsorted(begins[firsts], slack, side="right")) - 1
+    if index >= 0 and ends[lasts[index]] >= duration - slack:
+        part = slice(firsts[index], lasts[index] + 1)
+        return _Stretch(at[part], rows[part], min(begins[part][0], 0), max(ends[part][-1], duration))
+    around = (rows[lasts[index]], rows[firsts[index + 1]]) if 0 <= index < len(breaks) else None
+    raise InputError(_why_not_covered(column, around, start, duration))
+
+
+def _why_not_covered(
+    column: Column, around: tuple[int, int] | None, start: datetime | None, duration: float
+) -> str:
+    timeline = column.timeline
+    if around is not None and around[0] < around[1]:
+        edges = timeline.place(around[0]), timeline.place(around[1])
+        leap = timeline.typical and "(02-28" in timeline.place(max(around[0] - 1, 0)) and "(03-01" in edges[1]
+        if leap and start and (isleap(start.year) or isleap(start.year + 1)):
+            return f"{column} has no 29 February, which the run includes; start in a year that has none"
+        return (
+            f"{column} has no values between {edges[0]} and {edges[1]}, and gaps of more than "
+            f"{spell(LONGEST_GAP)} are not bridged; fill it in, or keep clear of it"
+        )
+    first, last = np.flatnonzero(~np.isnan(column.values))[[0, -1]]
+    return (
+        f"{column} has values from {timeline.place(first)} to {timeline.place(last)}, but is needed from "
+        f"{timeline.when(start, 0)} to {timeline.when(start, duration)}; change the start or the duration, "
+        "or add rows"
+    )
+
+
+def _check_range(column: Column, stretch: _Stretch, first: float, last: float) -> None:
+    kind = KINDS[column.quantity]
+    begin, end = np.searchsorted(stretch.knots, [first - DAY, last + DAY]).tolist()
+    used = stretch.rows[max(begin - 1, 0) : end + 1]
+    wrong = used[(column.values[used] < kind.lowest) | (column.values[used] > kind.highest)]
+    if len(wrong):
+        value, place = column.values[wrong[0]], column.timeline.place(wrong[0])
+        raise InputError(
+            f"{column} comes to {value:.6g} {kind.unit} at {place}, "
+            f"outside {kind.lowest:g} to {kind.highest:g}; check the unit, or leave the cell empty"
+        )
+
+
+def _warn_of_filling(column: Column, stretch: _Stretch, first: float, last: float, duration: float) -> None:
+    knots, rows, place = stretch.knots, stretch.rows, column.timeline.place
+    missing_so_far = np.cumsum(np.isnan(column.values))[rows]
+    is_gap = (np.diff(knots) > 1.5 * column.spacing) | (np.diff(missing_so_far) > 0)
+    gaps = np.flatnonzero(is_gap & (knots[1:] > first) & (knots[:-1] < last))
+    if len(gaps):
+        how = "interpolated" if column.interpolated else "filled with the value before"
+        more = f", as are {len(gaps) - 1} more" if len(gaps) > 1 else ""
+        warn(
+            f"{column}: the gap between {place(rows[gaps[0]])} and {place(rows[gaps[0] + 1])} is {how}{more}"
+        )
+    if column.interpolated and knots[0] > 60:
+        warn(f"{column} begins {spell(knots[0])} late, at {place(rows[0])}; that value is used until then")
+    if column.interpolated and knots[-1] < duration - 60:
+        warn(f"{column} ends {spell(duration - knots[-1])} early, at {place(rows[-1])}; that value is kept")
+
+
+def _repeat_nearest_day(column: Column, stretch: _Stretch, times: Array, duration: float) -> Array:
+    """Move the times outside the stretch into it, by whole days where it is long enough."""
+    begin, end = stretch.begin, stretch.end
+    if column.interpolated:
+        begin, end = min(stretch.knots[0], 0), max(stretch.knots[-1], duration) + 2 * TOLERANCE
+    early = times < begin - TOLERANCE
+    late = (times > end - TOLERANCE) & (times > duration + TOLERANCE)
+    moved = times.copy()
+    moved[early] += np.ceil((begin - TOLERANCE - times[early]) / DAY) * DAY
+    moved[late] -= (np.floor((times[late] - end + TOLERANCE) / DAY) + 1) * DAY
+    whole_day = end - begin >= DAY - TOLERANCE
+    for outside, side, row in ((early, "before", stretch.rows[0]), (late, "after", stretch.rows[-1])):
+        if outside.any():
+            warn(
+                f"{column} has no values just {side} {column.timeline.place(row)}; the forecast repeats the "
+                f"nearest {'day' if whole_day else 'value'}"
+            )
+    return moved if whole_day else times

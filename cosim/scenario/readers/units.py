@@ -1,0 +1,176 @@
+"""The unit in a column's header, and the conversion from it to the internal one."""
+
+import math
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Any
+
+from cosim.errors import InputError, warn
+from cosim.scenario.readers.quantities import KINDS, Quantity
+
+Conversion = tuple[float, float]  # internal value = scale * value + offset
+
+AIR_DENSITY = 1.2  # kg/m3, at sea level and 20 degC
+
+# What headers say, without case or spaces, where pint would read it otherwise or not at all.
+_SPELLINGS = {
+    spelling: unit
+    for unit, spellings in {
+        "degC": "c °c oc degc deg_c degreec degreesc celsius degreescelsius",
+        "degF": "f °f of degf deg_f degreef degreesf fahrenheit degreesfahrenheit",
+        "K": "k kelvin degk °k",
+        "W": "w watt watts",
+        "kW": "kw",
+        "Btu/h": "btu/h btu/hr btuh",
+        "kBtu/h": "kbtu/h kbtu/hr mbh",
+        "refrigeration_ton": "ton tons",
+        "W/m2": "w/m2 wm2 wm-2",
+        "kW/m2": "kw/m2",
+        "Wh/m2": "wh/m2",
+        "kg/s": "kg/s kgs kg/sec kgs-1",
+        "kg/h": "kg/h kg/hr kgh",
+        "m3/s": "m3/s",
+        "m3/h": "m3/h m3/hr m3h cmh",
+        "L/s": "l/s lps",
+        "ft3/min": "cfm",
+    }.items()
+    for spelling in spellings.split()
+}
+_WITHOUT_PINT: dict[tuple[str, str], Conversion] = {
+    ("W", "kW"): (1e-3, 0.0),
+    ("W/m2", "kW/m2"): (1e-3, 0.0),
+    ("K", "degC"): (1.0, -273.15),
+}
+_ENERGIES = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "mj": 1 / 3.6, "gj": 1e3 / 3.6}  # kWh
+_RATE = re.compile(rf"(.*?)[/_ ]*(?:/|_|per)[_ ]*({'|'.join(_ENERGIES)})")
+_SMALL_COINS = r"(?:euro?|us|€)?[ -]?(?:c|cts?|cents?|¢)|p|pence|rp\.?|[øö]re"
+_MASSES = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "tonnes": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
+_SUFFIX = re.compile(
+    r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[_ ]+)"
+    r"((?:deg(?:rees?)?[_ ]?|° ?)?[CFK]|celsius|fahrenheit|kelvin|[kM]?Wh?(?:[_/ ]?(?:per_)?m\^?2)?"
+    r"|k?Btu[_/]?hr?|(?:kg|g|lb|m3|L)[_/](?:per_)?(?:s|min|hr?)|cfm"
+    r"|(?:[^\W_]+|[$€£¢])(?:_per_| per |[_/])[kMG]?Wh|ms|s|secs?|seconds|min|minutes|h|hr|hours|d|days)",
+    re.IGNORECASE,
+)
+
+
+def split_header(header: str) -> tuple[str, str | None]:
+    """The name and the unit in a header such as "Outdoor [degF]", "gain (W)" or "flow_1_kg_s"."""
+    text = _normalise(header)[:300]
+    for brackets in (r"\[([^][]*)\]", r"\(([^()]*)\)", r"\{([^{}]*)\}"):
+        if found := list(re.finditer(brackets, text)):
+            last = found[-1]
+            return (text[: last.start()] + text[last.end() :]).strip(" _"), last[1].strip() or None
+    match = _SUFFIX.fullmatch(text)
+    if match is None or (len(match[2]) == 1 and re.search(r"(zone|room|wing|floor)$", match[1], re.I)):
+        return text, None  # "zone_F" is a zone's name
+    return match[1], match[2]
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell looks like a unit, as those in a row of units under the headers do."""
+    return bool(
+        re.fullmatch(r"[\[(].*[\])]|[-%]|\S{1,8}/\S{1,8}", text)
+        or _spelling(text) in _SPELLINGS.values()
+        or split_header(f"x {text}") == ("x", _normalise(text))
+    )
+
+
+def conversion(header: str, given: str | None, quantity: Quantity, spacing: float, where: str) -> Conversion:
+    """How to convert a column whose unit is in its header, is `given`, or both.
+
+    `spacing` is the time between rows, in seconds. `where` starts each message.
+    """
+    in_header = split_header(header)[1]
+    if quantity == "input":
+        if given is not None:
+            raise InputError(f"{where}: values go to the FMU as they are, in its own unit; remove the unit")
+        return 1.0, 0.0
+    found = {
+        unit: _per_kilowatt_hour(unit) if quantity == "plain" else _physical(unit, quantity, spacing, where)
+        for unit in (in_header, given)
+        if unit is not None
+    }
+    example = "W/m2" if quantity == "solar" else KINDS[quantity].unit or "EUR/MWh"
+    if given is not None and found[given] is None:
+        raise InputError(f'{where}: "{given}" is not a known unit; write one such as "{example}"')
+    known = [pair for pair in found.values() if pair is not None]
+    if len(known) == 2 and not all(map(math.isclose, *known)):
+        raise InputError(f'{where}: the header says "{in_header}", but the unit given is "{given}"; mend one')
+    if not known and quantity != "plain":
+        raise InputError(
+            f"{where} has no known unit; put it in the header, as in "
+            f'"{split_header(header)[0]} [{example}]", or give it beside the name of the file'
+        )
+    return known[0] if known else (1.0, 0.0)
+
+
+def _normalise(text: str) -> str:
+    # Besides the degree sign's look-alikes: how it comes out of a file in the DOS or Macintosh code page.
+    text = re.sub(r"(?<![^\W_])(?:Â°|[º˚ø¡\ufffd])(?=[CF]\b)", "°", text)
+    return unicodedata.normalize("NFKC", text.replace("Â²", "²")).replace("−", "-").strip()
+
+
+def _spelling(unit: str) -> str:
+    text = re.sub(r"\^|\*\*", "", re.sub(r"[_ ]per[_ ]", "/", _normalise(unit)))
+    bare = re.sub(r"[ .]", "", text.casefold())
+    return _SPELLINGS.get(bare) or _SPELLINGS.get(bare.replace("_", "/")) or text.replace("_", "/")
+
+
+def _per_kilowatt_hour(unit: str) -> Conversion | None:
+    """For a price, to whole currency units per kWh; for an emission factor, to kg per kWh."""
+    match = _RATE.fullmatch(_normalise(unit).casefold())
+    if match is None:
+        return None
+    amount = re.sub(r"[ _-]*co2.*", "", match[1])
+    scale = 0.01 if re.fullmatch(_SMALL_COINS, amount) else _MASSES.get(amount, 1.0)
+    return scale / _ENERGIES[match[2]], 0.0
+
+
+def _physical(unit: str, quantity: Quantity, spacing: float, where: str) -> Conversion | None:
+    """None if `unit` is no unit at all, as in the header "Temperature (west)"."""
+    source, target = _spelling(unit), KINDS[quantity].unit or ""
+    if source == target:
+        return 1.0, 0.0
+    if (source, target) in _WITHOUT_PINT:
+        return _WITHOUT_PINT[source, target]
+    if _parse(source) is None:
+        return None
+    if direct := _convert(source, target):
+        return direct
+    if quantity == "flow" and (volume := _convert(source, "m3/s")):
+        warn(f"{where} is a volume flow; it is read as air of {AIR_DENSITY} kg/m3")
+        return volume[0] * AIR_DENSITY, 0.0
+    if quantity == "solar" and (energy := _convert(source, "kJ/m2")):
+        return energy[0] / spacing, 0.0
+    raise InputError(
+        f'{where} is in "{unit}", which cannot be converted to {target}; is it the right column?'
+    )
+
+
+@cache
+def _registry() -> Any:
+    import pint
+
+    return pint.UnitRegistry()
+
+
+@lru_cache(maxsize=256)
+def _parse(unit: str) -> Any:
+    factor = r"[^\W\d]{1,24}(?:-?[1-4])?"
+    if not re.fullmatch(rf"{factor}(?:[ ./*·]{factor}){{0,3}}", unit):
+        return None
+    expression = re.sub(r"(-?\d)", r"**\1", re.sub(r"[ .·]", "*", unit))
+    try:
+        return _registry().parse_units(expression)
+    except Exception:  # pint has no one class for text that it cannot read
+        return None
+
+
+def _convert(source: str, target: str) -> Conversion | None:
+    try:
+        zero, far = (_registry().convert(value, _parse(source), _parse(target)) for value in (0.0, 1e6))
+    except (TypeError, ValueError, ArithmeticError):
+        return None
+    return (far - zero) / 1e6, zero
