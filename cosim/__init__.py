@@ -1,1 +1,64 @@
-"""Co-simulation of building FMUs with their controllers."""
+"""Co-simulate building FMUs with their controllers, and test how robust those are.
+
+The names in `__all__` are the public interface. Everything in the sub-packages is private.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+# Each name is imported when it is first used, so that `cosim --help` loads no numerical library.
+_HOMES = {
+    "Comparison": "results.result",
+    "Decision": "control.public",
+    "InputError": "errors",
+    "Observation": "control.public",
+    "Result": "results.result",
+    "RunError": "errors",
+    "Scenario": "scenario.schema",
+    "compare": "running",
+    "export_energyplus": "export.energyplus.build",
+    "export_modelica": "export.modelica.build",
+    "inspect_fmu": "plant.fmu.inspection",
+    "load": "scenario.loading",
+    "read_result": "results.files",
+    "run": "running",
+}
+
+if TYPE_CHECKING:
+    from cosim.control.public import Decision, Observation
+    from cosim.errors import InputError, RunError
+    from cosim.export.energyplus.build import export_energyplus
+    from cosim.export.modelica.build import export_modelica
+    from cosim.plant.fmu.inspection import inspect_fmu
+    from cosim.results.files import read_result
+    from cosim.results.result import Comparison, Result
+    from cosim.running import compare, run
+    from cosim.scenario.loading import load
+    from cosim.scenario.schema import Scenario
+
+__all__ = [
+    "Comparison",
+    "Decision",
+    "InputError",
+    "Observation",
+    "Result",
+    "RunError",
+    "Scenario",
+    "compare",
+    "export_energyplus",
+    "export_modelica",
+    "inspect_fmu",
+    "load",
+    "read_result",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'cosim' has no attribute {name!r}")
+    return getattr(import_module(f"cosim.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,191 @@
+"""Tracking, economic and Lyapunov-constrained economic MPC: one controller, composed in three ways."""
+
+import math
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .bounds import LyapunovBounds
+from .choice import Choice, Chooser
+from .design import Design, UnreachableTarget, design, largest_value
+from .estimator import Estimator, NoiseLevels
+from .formulation import Formulation
+from .plan import Constraints, Simulator
+from .planner import Planner
+from .problem import Problem
+from .protocol import Array, Decision, Observation
+from .reference import Reference
+from .target import MovingTarget, SteadyTarget, Target
+from .task import Task
+from .terminal import Weights
+from .window import Window
+
+# The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
+_FLOOR = 1e-7
+
+
+@dataclass(frozen=True, kw_only=True)
+class MpcSettings:
+    kind: Literal["tracking", "empc", "lempc"]
+    robust: bool
+    horizon: int  # N
+    m: int
+    beta: float
+    tau: float
+    initial_bound: float | None  # in place of V_max
+    weights: Weights
+    state_limits: tuple[float, float]  # degC, the set X
+    noise: NoiseLevels
+    comfort_weight: float  # kWh per K h outside a band
+    margin: float  # K kept from a band's edges
+    preview: int  # steps that the reference is planned for
+    replan: int  # steps between two plans of the reference
+    time_limit: float  # s, for one solve
+
+
+class Mpc:
+    """Each step: estimate, extend the reference, choose a plan, apply its first move."""
+
+    def __init__(self, task: Task, settings: MpcSettings) -> None:
+        system, horizon = task.system, settings.horizon
+        self.design = found = design(task, settings.weights, horizon, settings.state_limits)
+        self._note = _check_reachable(task, found, settings)
+        self._task, self._settings = task, settings
+        self._estimator = Estimator(system, settings.noise, trusting=not settings.robust)
+        self._target = _target(task, found, settings)
+        self._reference = Reference(system, horizon)
+        self.window = Window(system.model, horizon)
+        self.simulator = Simulator(system, horizon, found.value, settings.beta, settings.state_limits)
+        nearest, economic = _formulations(task, found, settings)
+        self._chooser = Chooser(
+            self.simulator,
+            Problem(nearest, settings.state_limits),
+            Problem(economic, settings.state_limits) if economic else None,
+            settings.robust,
+        )
+        self._bounds = _bounds(task, found, nearest, settings)
+        self._rest = np.empty((0, system.model.zones))  # the last plan's later flows, less their reference
+        self.choice: Choice | None = None
+
+    def step(self, observation: Observation) -> Decision:
+        window, first = self.window, self.choice is None
+        self._look_ahead(observation, first)
+        lyapunov = self._bounds
+        xi, zeta = (lyapunov.xi, lyapunov.zeta) if lyapunov else (math.inf, math.inf)
+        bounds = Constraints(xi, zeta, self.design.value.terminal.level, 0.0)
+        self.choice = choice = self._chooser.choose(window, bounds, self.simulator.follow(window, self._rest))
+
+        plan = choice.plan
+        self._rest = plan.flow[1:] - window.flow[1:]
+        if lyapunov:
+            lyapunov.advance(plan.value, plan.decrease)
+        if self._task.demand_charge:
+            power = self._task.system.power.power(observation.temperature, plan.flow[0])
+            window.peak = max(window.peak, float(power))
+        note = (self._note or self._note_on_start(choice)) if first else None
+        return Decision(plan.flow[0], choice.status, self._details(choice, bounds), note or self._target.note)
+
+    def _look_ahead(self, observation: Observation, first: bool) -> None:
+        window, estimator, forecast = self.window, self._estimator, observation.forecast
+        estimator.update(observation)
+        window.start[:] = estimator.state
+        window.expect(forecast, estimator.disturbance)
+        if first or not self._task.steady:
+            window.charge(forecast, self._task.demand_charge)
+            window.confine(forecast, self._settings.margin)
+        self._reference.anchor(window, estimator)
+        self._reference.extend(window, self._target.wanted(window, forecast, estimator.disturbance))
+
+    def _details(self, choice: Choice, bounds: Constraints) -> dict[str, float | str | Array]:
+        details: dict[str, float | str | Array] = {"V": choice.plan.value, "J": choice.plan.decrease}
+        if self._bounds:
+            bounded = math.isfinite(bounds.xi)
+            details["xi"], details["zeta"] = bounds[:2] if bounded else (math.nan, math.nan)
+        if self._settings.robust:
+            if self._bounds:
+                details["loosened_xi"], details["loosened_zeta"] = choice.loosened[:2]
+            details["loosened_terminal"], details["loosened_state_K"] = choice.loosened[2:]
+            details["disturbance_{}_kW"] = self._estimator.disturbance
+        details["violated"], details["violation"] = choice.violated, choice.violation
+        details["reference_{}_degC"] = self.window.state[0, : self._task.system.model.zones]
+        details["prediction_error_{}_K"] = self._estimator.prediction_error
+        return details
+
+    def _note_on_start(self, choice: Choice) -> str | None:
+        if not (
+            choice.loosened.terminal or choice.loosened.state or choice.violated in ("terminal", "state")
+        ):
+            return None
+        settings = self._settings
+        air = ", ".join(
+            f"{value:.4g}" for value in self.window.start[: min(self._task.system.model.zones, 6)]
+        )
+        start = (
+            f"the start ({air} °C) is outside the feasible domain: no admissible flows reach the terminal set "
+            f"in {settings.horizon} steps within the state limits"
+        )
+        if settings.robust:
+            return f"{start}. The controller loosens them, and heads for the target as hard as it may"
+        return (
+            f"{start}, so the paper's guarantees do not apply and steps fall back until they do. A longer "
+            'controller.horizon, a start nearer the set-point or controller.mode = "robust" would help'
+        )
+
+
+def _check_reachable(task: Task, found: Design, settings: MpcSettings) -> str | None:
+    if not (task.steady and found.unreachable):
+        return None
+    problem = f"by the controller's model no flow can hold the target: {found.unreachable}"
+    if not settings.robust:
+        raise UnreachableTarget(problem)
+    return f"{problem}. The controller follows the nearest reachable temperatures"
+
+
+def _target(task: Task, found: Design, settings: MpcSettings) -> Target:
+    if task.steady or (task.steady_target and not task.banded):
+        lower, upper = np.array(task.lower), np.array(task.upper)
+        upper -= np.minimum(settings.margin, (upper - lower) / 2)
+        air = np.minimum(found.steady.state[: len(upper)], upper)
+        return SteadyTarget(air, found.steady.flow, upper, settings.horizon)
+    planner = Planner(
+        task,
+        horizon=settings.preview,
+        comfort_weight=settings.comfort_weight,
+        margin=settings.margin,
+        time_limit=settings.time_limit,
+    )
+    return MovingTarget(planner, settings.replan)
+
+
+def _formulations(task: Task, found: Design, settings: MpcSettings) -> tuple[Formulation, Formulation | None]:
+    """The tracking problem, and the economic one if this kind has one."""
+    nearest = Formulation(
+        system=task.system,
+        horizon=settings.horizon,
+        objective="tracking" if settings.kind == "tracking" else "value",
+        value=found.value,
+        time_limit=settings.time_limit,
+    )
+    if settings.kind == "tracking":
+        return nearest, None
+    return nearest, Formulation(
+        system=task.system,
+        horizon=settings.horizon,
+        objective="economic",
+        value=found.value,
+        beta=settings.beta if settings.kind == "lempc" else None,
+        comfort_weight=settings.comfort_weight if task.banded else 0.0,
+        demand=task.demand_charge > 0,
+        time_limit=settings.time_limit,
+    )
+
+
+def _bounds(task: Task, found: Design, nearest: Formulation, settings: MpcSettings) -> LyapunovBounds | None:
+    if settings.kind != "lempc":
+        return None
+    initial = math.inf
+    if settings.m > 1:
+        initial = settings.initial_bound or largest_value(task, found, nearest, settings.state_limits)
+    floor = _FLOOR * settings.weights.state * task.system.model.zones * settings.horizon
+    return LyapunovBounds(m=settings.m, beta=settings.beta, tau=settings.tau, initial=initial, floor=floor)

@@ -1,0 +1,57 @@
+"""A PI loop for each zone, tuned from the controller's model, with anti-windup against the shared fan."""
+
+import casadi as ca
+import numpy as np
+
+from .design import check_target
+from .protocol import Array, Observation
+from .setpoint import SetpointRule
+from .steady_state import holding
+from .task import Task
+
+# Both closed-loop poles. Any lower, and a step of sensor delay or a third of the capacity makes the loop ring.
+_POLE = 0.7
+
+
+def tune(task: Task) -> tuple[Array, Array]:
+    """The proportional gain, and the integral gain a step, in kg/s per K: by pole placement on each zone."""
+    system, n = task.system, task.system.model.zones
+    steady = holding(system.model, np.array(task.upper), np.array(task.load))
+    state, flow, load = system.dynamics.sx_in()
+    air = system.dynamics(state, flow, load)[:n]
+    slopes = [ca.diag(ca.jacobian(air, state[:n])), -ca.diag(ca.jacobian(air, flow))]
+    at_steady = ca.Function("slopes", [state, flow, load], slopes)(
+        steady.state, system.limits.clip(steady.flow), steady.load
+    )
+    memory, effect = (slope.full().ravel() for slope in at_steady)
+    # A zone that forgets faster than the poles asked for keeps its own pole, which the PI zero cancels.
+    second = np.clip(memory, 0.0, _POLE)
+    return (memory.clip(0.0) - _POLE * second) / effect, (1 - _POLE) * (1 - second) / effect
+
+
+class PiController:
+    """`gain` is in kg/s per K and `integral_time` in s; each is tuned where it is None."""
+
+    def __init__(
+        self, task: Task, rule: SetpointRule, gain: float | None, integral_time: float | None
+    ) -> None:
+        check_target(task)
+        system = task.system
+        proportional, integral = tune(task)
+        self._proportional = proportional if gain is None else np.full_like(proportional, gain)
+        if integral_time is not None:
+            integral = self._proportional * system.step / integral_time
+        self._integral_gain, self._rule = integral, rule
+        # Start from the flows that the model expects, as a loop that has been running would.
+        self._integral = system.limits.clip(
+            holding(system.model, np.array(task.upper), np.array(task.load)).flow
+        )
+
+    def step(self, observation: Observation) -> Array:
+        error = observation.temperature - self._rule.setpoint(observation.forecast)
+        integral = self._integral + self._integral_gain * error * observation.fresh
+        wanted = self._proportional * error + integral
+        flow = observation.limits.clip(wanted)
+        winding_up = (wanted - flow) * error > 0
+        self._integral = observation.limits.clip(np.where(winding_up, self._integral, integral))
+        return flow

@@ -1,0 +1,64 @@
+"""The air temperatures that the reference aims for: a steady state's, or an optimal trajectory's."""
+
+from typing import Protocol
+
+import numpy as np
+
+from .planner import Planner
+from .protocol import Array, Forecast
+from .window import Window
+
+_IDLE = 1e-4  # kg/s
+
+
+class Target(Protocol):
+    note: str | None
+
+    def wanted(self, window: Window, forecast: Forecast, disturbance: Array) -> Array:
+        """The air temperatures wanted at the end of each step of the window, from its reference's start."""
+
+
+def _unless_idle(air: Array, flow: Array, upper: Array) -> Array:
+    """Where the best thing is to supply no air, cool only to the band's edge: a wrong forecast costs less."""
+    return np.where(flow < _IDLE, np.maximum(air, upper), air)
+
+
+class SteadyTarget:
+    """The economic steady state."""
+
+    note: str | None = None
+
+    def __init__(self, air: Array, flow: Array, upper: Array, horizon: int) -> None:
+        self._wanted = np.tile(_unless_idle(air, flow, upper), (horizon, 1))
+
+    def wanted(self, window: Window, forecast: Forecast, disturbance: Array) -> Array:
+        return self._wanted
+
+
+class MovingTarget:
+    """The planner's trajectory, made anew every `interval` steps."""
+
+    def __init__(self, planner: Planner, interval: int) -> None:
+        self._planner, self._interval = planner, interval
+        self._path = np.empty((0, 0))
+        self._age = 0
+        self.note: str | None = None
+
+    def wanted(self, window: Window, forecast: Forecast, disturbance: Array) -> Array:
+        self.note = None
+        if self._age in (0, self._interval):
+            planner = self._planner
+            found = planner.plan(window.state[0], forecast, disturbance, window.peak, self._age)
+            upper = planner.window.upper[1:]
+            if found is None:
+                self._path = upper.copy()
+                self.note = (
+                    f"the reference planner did not converge ({planner.outcome}); until its next plan the "
+                    "controller aimed for the set-point or the band's upper edge"
+                )
+            else:
+                flow, state = found
+                self._path = _unless_idle(state[1:, : flow.shape[1]], flow, upper)
+            self._age = 0
+        self._age += 1
+        return self._path[self._age - 1 : self._age - 1 + len(window.flow)]

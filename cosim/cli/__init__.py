@@ -1,0 +1,1 @@
+"""The command line: parse, call the library, print. A command imports the library only when it runs."""

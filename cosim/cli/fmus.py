@@ -1,0 +1,71 @@
+"""`cosim inspect` and `cosim export`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli.terminal import console, say
+from cosim.errors import InputError
+
+
+def inspect(
+    fmu: Annotated[str, typer.Argument(metavar="FMU", help="An FMU, or a shipped name such as two_zone.")],
+    pattern: Annotated[
+        str | None, typer.Option("--filter", metavar="TEXT", help="List the variables that match this.")
+    ] = None,
+    everything: Annotated[bool, typer.Option("--all", help="List every variable.")] = False,
+) -> None:
+    """Show what an FMU offers, whether it can run here, and a scenario to start from."""
+    from cosim.cli.inspect_view import show
+
+    show(cosim.inspect_fmu(fmu), console(), pattern, everything)
+
+
+def export(
+    source: Annotated[
+        Path, typer.Argument(metavar="MODEL", help="A .mo file, a Modelica package, or an IDF.")
+    ],
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FMU", help="The FMU to write. By default named as MODEL.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option("--model", metavar="NAME", help="Modelica: which model, if there are several."),
+    ] = None,
+    weather: Annotated[
+        str | None, typer.Option("--weather", metavar="EPW", help="EnergyPlus: an EPW file, or chicago.")
+    ] = None,
+    actuators: Annotated[
+        list[str] | None,
+        typer.Option("--actuator", metavar="NAME=TYPE,CONTROL,KEY", help="EnergyPlus: a further input."),
+    ] = None,
+    outputs: Annotated[
+        list[str] | None,
+        typer.Option("--output", metavar="NAME=VARIABLE,KEY", help="EnergyPlus: a further output."),
+    ] = None,
+) -> None:
+    """Make an FMU from Modelica or EnergyPlus."""
+    out = out or Path(f"{(model or source.resolve().stem).rpartition('.')[2]}.fmu")
+    if source.suffix.lower() == ".idf":
+        if model or not weather:
+            raise InputError(f"{source.name}: an IDF takes --weather X.epw, and no --model")
+        cosim.export_energyplus(source, weather, out, actuators=_named(actuators), outputs=_named(outputs))
+    elif source.suffix.lower() == ".mo" or source.is_dir():
+        if weather or actuators or outputs:
+            raise InputError(f"{source.name}: --weather, --actuator and --output are for an IDF")
+        cosim.export_modelica(source, out, model=model)
+    else:
+        raise InputError(f"{source}: name a .mo file, the folder of a Modelica package, or an .idf file")
+    say(f"Wrote {out}")
+
+
+def _named(entries: list[str] | None) -> dict[str, str]:
+    named: dict[str, str] = {}
+    for entry in entries or ():
+        name, equals, what = entry.partition("=")
+        if not equals or name.strip() in named:
+            raise InputError(f'"{entry}": write NAME=..., with a name of its own for each')
+        named[name.strip()] = what
+    return named

@@ -1,0 +1,89 @@
+"""`cosim run` and `cosim compare`."""
+
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+import cosim
+from cosim.cli.options import Out, Report, ScenarioArgument, Settings, default_folder, overrides
+from cosim.cli.terminal import console, plain, progress_bar, say
+
+_SPEC = "such as tracking, lempc:m=8,mode=robust, pi or my.py:MyController"
+_COLUMNS = {
+    "energy\nkWh": ("energy_kWh", ".1f"),
+    "discomfort\nK·h": ("discomfort_Kh", ".2f"),
+    "cost": ("cost", ".2f"),
+    "peak\nkW": ("peak_kW", ".1f"),
+    "steps": ("steps", "d"),
+    "relaxed": ("steps_relaxed", "d"),
+    "fallback": ("steps_fallback", "d"),
+    "ms a\nstep": ("step_time_ms", ".1f"),
+}
+
+
+def run(
+    scenario: ScenarioArgument,
+    controller: Annotated[
+        str | None, typer.Option("--controller", metavar="SPEC", help=f"Another controller, {_SPEC}.")
+    ] = None,
+    settings: Settings = None,
+    out: Out = None,
+    report: Report = True,
+) -> None:
+    """Run one closed loop."""
+    loaded, folder = cosim.load(scenario, overrides(settings)), out or default_folder(scenario, "run")
+    with progress_bar(loaded.name) as progress:
+        result = cosim.run(loaded, controller, out=folder, report=report, progress=progress)
+    _show([result.summary])
+    _finish([result.summary], folder, report)
+
+
+def compare(
+    scenario: ScenarioArgument,
+    controllers: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--controller", metavar="SPEC", help=f"One of them, {_SPEC}. By default the scenario's list."
+        ),
+    ] = None,
+    settings: Settings = None,
+    out: Out = None,
+    report: Report = True,
+) -> None:
+    """Run one scenario under several controllers."""
+    loaded, folder = cosim.load(scenario, overrides(settings)), out or default_folder(scenario, "compare")
+    with progress_bar(loaded.name) as progress:
+        comparison = cosim.compare(loaded, controllers or None, out=folder, report=report, progress=progress)
+    summaries = [result.summary for result in comparison.results.values()]
+    _show(summaries)
+    if bound := comparison.bound:
+        say(
+            f"The best plan found with perfect knowledge (a local optimum) costs {bound.summary['cost']:.2f}, "
+            f"with {bound.summary['discomfort_Kh']:.2f} K·h of discomfort."
+        )
+    _finish(summaries, folder, report)
+
+
+def _show(summaries: Iterable[Mapping[str, Any]]) -> None:
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table.add_column("controller", overflow="fold")
+    for heading in _COLUMNS:
+        table.add_column(heading, justify="right", no_wrap=True)
+    for summary in summaries:
+        name = plain(summary["controller"]) + (" (failed)" if summary["status"] == "failed" else "")
+        table.add_row(
+            name,
+            *("" if summary[key] is None else f"{summary[key]:{form}}" for key, form in _COLUMNS.values()),
+        )
+    console().print(table)
+
+
+def _finish(summaries: Iterable[Mapping[str, Any]], folder: Path, report: bool) -> None:
+    say(f"Report: {folder / 'report.html'}" if report else f"Results: {folder}")
+    if any(summary["status"] == "failed" for summary in summaries):
+        raise typer.Exit(1)

@@ -1,0 +1,1 @@
+"""From the settings of a scenario to a controller that the loop can trust."""

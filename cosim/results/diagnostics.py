@@ -1,0 +1,87 @@
+"""Warnings about how a loop behaved, found in its time series, whichever controller ran it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.control.package import toolkit
+from cosim.results.kpis import Trace
+from cosim.results.timeseries import zone_values
+
+_LONG_HOURS = 2.0
+_SWING = 0.5  # K from one turning point to the next
+_CYCLE_HOURS = 1.5  # the longest time between turning points that counts as oscillation, not as weather
+_SWINGS = 8  # in a row
+_METER_GAP = 0.15
+
+
+def diagnose(trace: Trace, system: toolkit.System) -> Iterator[str]:
+    yield from _fallbacks(trace)
+    yield from _saturation(trace, system.limits)
+    yield from _oscillation(trace)
+    yield from _meter(trace, system.power)
+
+
+def _longest(flags: NDArray[np.bool_]) -> tuple[int, int]:
+    """The start and length of the longest unbroken run of true values."""
+    edges = np.flatnonzero(np.diff(np.concatenate(([0], flags, [0])))).reshape(-1, 2)
+    return max(
+        ((int(start), int(end - start)) for start, end in edges), key=lambda run: run[1], default=(0, 0)
+    )
+
+
+def _fallbacks(trace: Trace) -> Iterator[str]:
+    table = trace.timeseries
+    failed = table[table["status"] == "fallback"]
+    if len(failed):
+        causes = failed["violated"].value_counts() if "violated" in failed else {}
+        told = ", ".join(f"{cause} on {count}" for cause, count in causes.items())
+        yield (
+            f"{len(failed)} of {len(table) - 1} steps fell back on a backup law, the first after "
+            f"{failed['time_s'].iloc[0] / 3600:.3g} h" + (f". What failed: {told}" if told else "")
+        )
+
+
+def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
+    command = zone_values(trace.timeseries, "command_{}_kg_s")[:-1]
+    command = command if command.size else trace.flow
+    full = (command >= 0.99 * np.array(limits.zone)) | (command.sum(axis=1) >= 0.99 * limits.total)[:, None]
+    shut = command <= 0.001 * limits.total
+    reached, (lower, upper) = trace.temperature[1:], trace.band
+    for flags, story in (
+        (
+            full & (reached > upper),
+            "the flow was at its limit with a zone too warm: the cooling capacity falls short",
+        ),
+        (shut & (reached < lower), "a zone was too cold with its flow at zero: supply air cannot heat"),
+    ):
+        start, length = _longest(flags.any(axis=1))
+        if (hours := trace.hours[start : start + length].sum()) >= _LONG_HOURS - 1e-9:
+            yield f"saturation: for {hours:.3g} h from {trace.time[start] / 3600:.4g} h on, {story}"
+
+
+def _oscillation(trace: Trace) -> Iterator[str]:
+    for zone, temperature in enumerate(trace.temperature.T, start=1):
+        slope = np.sign(np.diff(temperature))
+        turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
+        swings = np.abs(np.diff(temperature[turns]))
+        quick = np.diff(trace.time[turns]) <= max(_CYCLE_HOURS, 3 * trace.hours[0]) * 3600
+        start, length = _longest((swings > _SWING) & quick)
+        if length >= _SWINGS:
+            yield (
+                f"oscillation: from {trace.time[turns[start]] / 3600:.4g} h on, zone {zone} swings by about "
+                f"{np.median(swings[start : start + length]):.2g} K every few steps. If the building is lighter "
+                "than controller.model, cosim fit will find a model that suits it"
+            )
+            return
+
+
+def _meter(trace: Trace, power: toolkit.PowerModel) -> Iterator[str]:
+    modelled = float(power.power(trace.temperature[:-1], trace.flow) @ trace.hours)
+    metered = float(trace.step_energy.sum())
+    if abs(metered - modelled) > _METER_GAP * max(metered, modelled) > 0:
+        yield (
+            f"the plant's meter gives {metered:.4g} kWh where the [power] model gives {modelled:.4g} kWh. The "
+            "figures are the meter's, but economic controllers minimise the model"
+        )

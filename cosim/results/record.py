@@ -1,0 +1,67 @@
+"""What happened at each step, in arrays that are sized before the run."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cosim.control.guard import Move
+from cosim.errors import RunError
+from cosim.plant.protocol import PlantOutput
+
+
+class Record:
+    """Row k has the state at step k and what was applied from then on. The row after the last has a state."""
+
+    def __init__(self, steps: int, zones: int) -> None:
+        self._rows, self._zones = steps + 1, zones
+        self.temperature, self.reading, self.command, self.flow = np.full((4, steps + 1, zones), np.nan)
+        self.power = np.full(steps + 1, np.nan)
+        self.status = np.full(steps + 1, None, dtype=object)
+        self.details: dict[str, NDArray[Any]] = {}
+        self.recorded: dict[str, NDArray[Any]] = {}
+        self.started = False
+        self.steps = 0
+        self.clipped = 0
+        self.controller_seconds = 0.0
+
+    def start(self, output: PlantOutput) -> None:
+        self._state(0, output)
+        self.started = True
+
+    def add(
+        self, reading: NDArray[np.float64], move: Move, flow: NDArray[np.float64], output: PlantOutput
+    ) -> None:
+        k = self.steps
+        self.reading[k], self.command[k], self.flow[k], self.status[k] = reading, move.flow, flow, move.status
+        if output.power is not None:
+            self.power[k] = output.power
+        try:
+            self._store(self.details, k, move.details)
+        except (TypeError, ValueError, AttributeError) as error:
+            raise RunError(
+                "the controller's details must map each name to a number, a text or one number a zone, and "
+                f"keep to that kind ({error})"
+            ) from None
+        self._state(k + 1, output)
+        self.clipped += move.clipped
+        self.controller_seconds += move.seconds
+        self.steps = k + 1
+
+    def _state(self, row: int, output: PlantOutput) -> None:
+        self.temperature[row] = output.temperature
+        self._store(self.recorded, row, output.recorded)
+
+    def _store(self, columns: dict[str, NDArray[Any]], row: int, values: Mapping[str, Any]) -> None:
+        for name, value in values.items():
+            if name not in columns:
+                columns[name] = self._column(name, value)
+            columns[name][row] = value
+
+    def _column(self, name: str, value: Any) -> NDArray[Any]:
+        if not isinstance(name, str):
+            raise TypeError(f"{name!r} is no name")
+        if isinstance(value, str):
+            return np.full(self._rows, None, dtype=object)
+        return np.full((self._rows, self._zones) if np.ndim(value) else self._rows, np.nan)

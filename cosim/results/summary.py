@@ -1,0 +1,42 @@
+"""The summary of a run: how it ended, its figures, and what it was made with."""
+
+import platform
+from functools import cache
+from importlib import metadata
+from typing import Any
+
+from cosim.control.guard import STATUSES
+from cosim.results.kpis import KPIS, PER_AREA, Trace
+from cosim.results.record import Record
+from cosim.scenario.schema import Scenario
+
+RESULT_FORMAT = 1
+
+COUNTS = ("steps", *(f"steps_{status}" for status in STATUSES), "steps_clipped")
+TIMINGS = ("step_time_ms", "time_ratio")  # these alone differ between two runs of one scenario
+FIGURES = (*COUNTS, *KPIS, *(f"{name}_per_m2" for name in PER_AREA), *TIMINGS)
+
+
+@cache
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
+    for package in ("hvac-cosim", "casadi", "fmpy", "numpy", "scipy"):
+        try:
+            found[package] = metadata.version(package)
+        except metadata.PackageNotFoundError:
+            found[package] = "unknown"
+    return found
+
+
+def figures(scenario: Scenario, record: Record, trace: Trace) -> dict[str, Any]:
+    """Each of `FIGURES`, over the steps that finished. One that does not apply is None."""
+    statuses = record.status[: record.steps].tolist()
+    found: dict[str, Any] = dict.fromkeys(FIGURES)
+    found |= dict(zip(COUNTS, (record.steps, *map(statuses.count, STATUSES), record.clipped), strict=True))
+    if not record.steps:
+        return found
+    found |= {name: kpi(trace) for name, kpi in KPIS.items()}
+    if area := scenario.floor_area:
+        found |= {f"{name}_per_m2": found[name] / area for name in PER_AREA if found[name] is not None}
+    step_time = record.controller_seconds / record.steps
+    return found | {"step_time_ms": 1000 * step_time, "time_ratio": step_time / scenario.clock.step}

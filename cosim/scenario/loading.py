@@ -1,0 +1,80 @@
+"""Reading a scenario: its file, the files that it extends, and overrides."""
+
+import os
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from cosim import limits, shipped
+from cosim.errors import InputError
+from cosim.scenario.merging import Table, Whole, lookup, merge, nest
+from cosim.scenario.model import read_model
+from cosim.scenario.paths import absolute, locate, map_paths
+from cosim.scenario.readers.text import read_toml
+from cosim.scenario.schema import SCENARIO_FORMAT, Scenario
+from cosim.scenario.validation import Location, check_format, validate
+
+Layer = tuple[str, Table]  # where it came from, and its tables
+
+
+def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """Read and check a scenario.
+
+    `source` is a file, a shipped name, or a scenario to start from. `overrides` maps dotted keys, such as
+    `"controller.m"`, to values; paths in them are relative to the working folder.
+    """
+    if isinstance(source, Scenario):
+        layers = [(source.name, source.model_dump(exclude_none=True))]
+    else:
+        path = locate(os.fspath(source), shipped_scenarios(), "scenario")
+        layers = _read_layers(path, ())
+        layers[-1][1].setdefault("name", path.stem)
+    data: Table = {}
+    for _, layer in layers:
+        data = merge(data, layer)
+    if overrides:
+        layers.append(("", _resolve(nest(overrides, data), Path())))
+        data = merge(data, layers[-1][1])
+
+    def origin(location: Location) -> str:
+        parts = [part for part in location if isinstance(part, str)]
+        return next(
+            (name for name, layer in reversed(layers) if lookup(layer, parts) is not None), layers[-1][0]
+        )
+
+    return validate(Scenario, data, origin)
+
+
+def shipped_scenarios() -> dict[str, Path]:
+    return shipped.catalogue(shipped.SCENARIOS, ".toml")
+
+
+def _read_layers(path: Path, children: tuple[Path, ...]) -> list[Layer]:
+    """The files from the furthest ancestor down to `path`."""
+    if path in children:
+        raise InputError(
+            f"{children[-1].name}: extends: {path.name} extends itself, directly or through others"
+        )
+    if len(children) > limits.EXTENDS:
+        raise InputError(f"{children[0].name}: extends: the chain is longer than {limits.EXTENDS} files")
+    data = read_toml(path)
+    check_format(data.get("format", SCENARIO_FORMAT), SCENARIO_FORMAT, path.name)
+    if children:
+        data = {key: value for key, value in data.items() if key not in ("name", "description")}
+    parent = data.pop("extends", None)
+    own = (path.name, _resolve(data, path.parent))
+    if parent is None:
+        return [own]
+    if not isinstance(parent, str):
+        raise InputError(f"{path.name}: extends: must be a shipped name or a path, not {parent!r}")
+    found = locate(parent, shipped_scenarios(), f"{path.name}: extends", path.parent)
+    return [*_read_layers(found, (*children, path)), own]
+
+
+def _resolve(layer: Table, folder: Path) -> Table:
+    """Make the layer's paths absolute, and put a model file's content in place of its name."""
+    layer = map_paths(layer, lambda name: str(absolute(name, folder)))
+    model = lookup(layer, ["controller", "model"])
+    if isinstance(model, str) and model:
+        layer["controller"]["model"] = Whole(read_model(Path(model)).model_dump(exclude_none=True))
+    return layer

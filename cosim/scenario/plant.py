@@ -1,0 +1,110 @@
+"""The tables that describe the real building: `[plant]`, `[sensors]` and `[dampers]`."""
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, PlainValidator, model_validator
+
+from cosim.scenario.durations import Duration, seconds
+from cosim.scenario.profiles import InputProfile, Profile
+from cosim.scenario.ranges import NotNegative, PositiveDuration, Temperature
+from cosim.scenario.section import Section
+from cosim.scenario.signals import Signals
+from cosim.scenario.zones import PerZone
+
+
+def _flatten(table: object) -> object:
+    """TOML reads `wall.R = 2` as a nested table, but to an FMU it is one name."""
+    if not isinstance(table, dict):
+        return table
+    flat: dict[str, Any] = {}
+    for name, value in table.items():
+        inner = _flatten(value)
+        flat |= {f"{name}.{key}": v for key, v in inner.items()} if isinstance(inner, dict) else {name: inner}
+    return flat
+
+
+def _check_parameter(value: object) -> object:
+    if not isinstance(value, int | float | str) or value != value or value in (float("inf"), float("-inf")):
+        raise ValueError(f"must be a finite number, true, false or a text, not {value!r}")
+    return value
+
+
+class PlantSettings(Section):
+    """The building that is simulated. None of this reaches the controller."""
+
+    fmu: str = Field("two_zone", min_length=1)
+    """An FMU, an IDF, or a shipped name. Naming one drops inherited parameters, signals, inputs and record."""
+    parameters: Annotated[
+        dict[str, Annotated[Any, PlainValidator(_check_parameter)]], BeforeValidator(_flatten)
+    ] = {}
+    """Values for the FMU's parameters, in its own units."""
+    timeout: PositiveDuration = "60s"
+    """The longest that any one call into a user's FMU may take."""
+    ideal: bool = False
+    """The controller's own discrete model stands in for the FMU."""
+    initial_temperature: PerZone[Temperature] | None = None
+    """°C at the start, for the ideal plant only. Without it, the ideal plant starts where the FMU does."""
+    gain_factor: PerZone[NotNegative] = 1.0
+    """The plant's gains are this times `conditions.gain`."""
+    extra_gain: PerZone[Profile] = 0.0
+    """kW of further gain that the controller is not told of."""
+    signals: Signals = Signals()
+    """The FMU's names and units."""
+    inputs: dict[str, InputProfile] = {}
+    """Other inputs of the FMU, each a profile in the FMU's own unit."""
+    record: list[str] = []
+    """Other outputs of the FMU, to add to the time series."""
+
+    @model_validator(mode="after")
+    def _start_is_usable(self) -> Self:
+        if self.initial_temperature is not None and not self.ideal:
+            raise ValueError(
+                "initial_temperature needs ideal = true; an FMU's start is one of its parameters, such as "
+                "plant.parameters.T1_start"
+            )
+        return self
+
+
+class SensorSettings(Section):
+    """Faults of the zone temperature readings, applied in this order."""
+
+    delay: Duration = "0s"
+    """How old a reading is. Between samples the temperature is interpolated."""
+    bias: PerZone[Annotated[float, Field(ge=-50, le=50)]] = 0.0
+    """K added to each reading."""
+    noise: PerZone[Annotated[float, Field(ge=0, le=10)]] = 0.0
+    """The standard deviation of white noise, in K."""
+    resolution: float = Field(0.0, ge=0, le=10)
+    """Readings are rounded to a multiple of this, in K."""
+    dropout: PerZone[Annotated[float, Field(ge=0, le=1)]] = 0.0
+    """The chance, at each step, that a sensor drops out. Its last reading is then repeated."""
+    dropout_duration: Duration = "0s"
+    """How long a drop-out lasts. It is at least one step."""
+
+
+class StuckDamper(Section):
+    """A damper that ignores its command for a time."""
+
+    zone: int = Field(ge=1)
+    """Its zone, counted from 1."""
+    start: Duration = "0s"
+    """When it sticks, from the start of the run."""
+    end: Duration | None = None
+    """When it comes free. Without this it never does."""
+    flow: NotNegative | None = None
+    """The kg/s that it then delivers. Without this it stays where it was."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.end is not None and seconds(self.end) <= seconds(self.start):
+            raise ValueError(f'end, "{self.end}", must come after start, "{self.start}"')
+        return self
+
+
+class DamperSettings(Section):
+    """Faults between the commanded flow and the delivered one."""
+
+    fraction: PerZone[Annotated[float, Field(ge=0, le=10)]] = 1.0
+    """The share of its command that a damper delivers."""
+    stuck: list[StuckDamper] = []
+    """Dampers that stick, as in `[{ zone = 1, start = "6h", end = "9h" }]`."""

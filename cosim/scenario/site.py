@@ -1,0 +1,105 @@
+"""The tables that plant and controller share: `[air]`, `[power]`, `[comfort]`, `[conditions]`, `[forecast]`."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from cosim.scenario.profiles import Profile
+from cosim.scenario.ranges import NotNegative, Positive, PositiveDuration, Temperature
+from cosim.scenario.readers.weather import WeatherFile
+from cosim.scenario.section import Section
+from cosim.scenario.zones import PerZone
+
+
+class AirSettings(Section):
+    """The air handler as it is designed. An FMU has its own supply temperature, which may differ."""
+
+    total_flow: Positive = 3.2
+    """The most that the fan delivers to all zones together, in kg/s."""
+    zone_flow: PerZone[Positive] | None = None
+    """The most that one zone takes, in kg/s. Without it, a zone may take the total."""
+    supply_temperature: Temperature = 15.0
+    """°C."""
+    specific_heat: Positive = 1.012
+    """kJ/(kg·K)."""
+
+
+class PowerSettings(Section):
+    """The power model l_e. Controllers minimise it, and it stands in for a meter where the plant has none."""
+
+    fan: NotNegative = 0.065
+    """kW per (kg/s)³ of total flow."""
+    cooling_efficiency: Positive = 4.0
+    """The chiller's coefficient of performance."""
+    reheat: NotNegative = 1.0
+    """A factor on the reheat term. 0 leaves it out."""
+    heating_efficiency: Positive = 0.9
+    """The reheat coil's efficiency."""
+    heating_temperature: Temperature = 32.0
+    """The reheat coil's set-point, in °C."""
+
+
+class ComfortSettings(Section):
+    """A set-point, or a band. Naming one drops the inherited other."""
+
+    setpoint: PerZone[Profile] | None = None
+    """°C to hold."""
+    tolerance: NotNegative = 0.5
+    """K either side of a set-point that count as comfortable."""
+    lower: PerZone[Profile] | None = None
+    """The band's lower edge, in °C."""
+    upper: PerZone[Profile] | None = None
+    """The band's upper edge, in °C."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        given = [value is not None for value in (self.setpoint, self.lower, self.upper)]
+        if given not in ([True, False, False], [False, True, True]):
+            raise ValueError("give either setpoint, or both lower and upper")
+        return self
+
+
+class ConditionSettings(Section):
+    """Weather, gains and tariffs. Naming `weather` or `outdoor` drops the inherited other."""
+
+    weather: (
+        Annotated[
+            Annotated[str, Tag("<path>")] | Annotated[WeatherFile, Tag("<table>")],
+            Discriminator(lambda value: "<table>" if isinstance(value, dict | WeatherFile) else "<path>"),
+        ]
+        | None
+    ) = None
+    """An EPW or CSV file of outdoor temperature and sun, or the shipped `chicago`."""
+    outdoor: Profile | None = None
+    """The outdoor temperature in °C, in place of a weather file."""
+    solar: Profile | None = None
+    """Global horizontal irradiance in W/m². Without it, it is the weather file's, or else zero."""
+    gain: PerZone[Profile] = 0.0
+    """kW of internal gain that the controller knows of."""
+    price: Profile = 1.0
+    """The price of a kWh. At 1, the cost is the energy."""
+    demand_charge: NotNegative = 0.0
+    """The price of a kW of the run's peak power."""
+    emission_factor: Profile | None = None
+    """kg of CO₂ for a kWh."""
+
+    @model_validator(mode="after")
+    def _one_source(self) -> Self:
+        if (self.weather is None) == (self.outdoor is None):
+            raise ValueError("give either weather (a file) or outdoor (in °C)")
+        return self
+
+
+class ForecastSettings(Section):
+    """What the controller is told of the weather to come. Gains, prices and comfort are always known."""
+
+    type: Literal["perfect", "persistence", "noisy"] = "perfect"
+    """`persistence` repeats the last 24 hours; `noisy` adds autocorrelated error to the truth."""
+    length: PositiveDuration = "24h"
+    """How far it reaches, and so how far a moving reference is planned."""
+    autocorrelation: float = Field(0.93, ge=0, le=1)
+    """`noisy`: the share of an error that is left an hour further ahead."""
+    outdoor_error: float = Field(0.6, ge=0, le=20)
+    """`noisy`: the standard deviation of the error added for each hour ahead, in K."""
+    solar_error: float = Field(0.1, ge=0, le=2)
+    """`noisy`: the same for the sun, as a share of the true irradiance."""

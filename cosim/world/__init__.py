@@ -1,0 +1,1 @@
+"""What lies around the plant and the controller: conditions, forecasts, sensors and dampers."""
