@@ -81,7 +81,7 @@ ZoneInfiltration:DesignFlowRate, {zone} leaks, {zone}, Always, AirChanges/Hour, 
 
 
 def adiabatic_boxes(watts, steps_an_hour=6):
-    """Rooms of 4 x 5 x 3 m that neither lose nor store heat, by name, each with a constant convective gain."""
+    """Rooms of 4 x 5 x 3 m whose walls neither pass nor store heat, each with a convective gain in W."""
     text = _HEAD.format(steps_an_hour=steps_an_hour, north=0)
     text += "Material:NoMass, Foam, Smooth, 5;\nConstruction, Foam, Foam;\n"
     for at, (zone, gain) in enumerate(watts.items()):

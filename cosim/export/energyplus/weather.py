@@ -50,7 +50,7 @@ def read_weather(path: Path) -> Weather:
         and header[-1].upper().startswith("DATA PERIODS,")
     ):
         raise InputError(
-            f"{path}: expected 8 header lines, from LOCATION to DATA PERIODS, and then rows of data, all with "
+            f"{path}: expected 8 header lines, from LOCATION to DATA PERIODS, then rows of data, all with "
             f"commas. {_ADVICE}"
         )
     rows = [_read_row(number, line, path) for number, line in numbered[_HEADER_LINES:]]

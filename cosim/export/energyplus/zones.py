@@ -70,7 +70,7 @@ def find_zones(entries: list[Entry], path: Path) -> list[Zone]:
         systems = [item for kind, item in items if kind.upper() == IDEAL_LOADS.upper()]
         if len(systems) > 1:
             raise InputError(
-                f'{path}, line {equipment.line}: zone "{name}" has {len(systems)} ideal-loads systems; keep one'
+                f'{path}, line {equipment.line}: zone "{name}" has several ideal-loads systems; keep one'
             )
         if systems:
             copies = _multiplier(zone, 6, path)
@@ -79,8 +79,8 @@ def find_zones(entries: list[Entry], path: Path) -> list[Zone]:
             zones.append(Zone(name, systems[0], f"FMU gain {len(zones) + 1}", copies, len(items) > 1))
     if not zones:
         raise InputError(
-            f'{path}: no zone has an ideal-loads system. For each zone to control, add "{TEMPLATE}, ZONE NAME;" '
-            f"and remove its other HVAC, or put a {IDEAL_LOADS} in its ZoneHVAC:EquipmentList"
+            f"{path}: no zone has an ideal-loads system. For each zone to control, remove its HVAC and add "
+            f'"{TEMPLATE}, ZONE NAME;", or put a {IDEAL_LOADS} in its ZoneHVAC:EquipmentList'
         )
     if len(zones) > limits.ZONES:
         raise InputError(f"{path}: {len(zones)} zones have ideal-loads systems; the limit is {limits.ZONES}")

@@ -25,10 +25,15 @@ from pythonfmu.fmi2slave import Fmi2Slave
 ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
 QUOTED_LINES = 30
+LOGGED_LINES = 10  # importers keep only the end of a log, and the cause comes first
 
 
 class SimulationError(Exception):
     """EnergyPlus cannot start or go on."""
+
+
+def shortened(lines: list[str], most: int) -> list[str]:
+    return lines if len(lines) <= most else [*lines[: most - 2], "...", lines[-1]]
 
 
 def _clear_up(folder: Path, processes: list[subprocess.Popen]) -> None:
@@ -79,11 +84,11 @@ class Simulation:
         """The severe and fatal entries of EnergyPlus's error file, with their continuation lines."""
         found, wanted = [], False
         for line in self.lines("eplusout.err"):
-            if "**   ~~~   **" not in line:
+            if not line.lstrip().startswith("**   ~~~   **"):
                 wanted = "** Severe  **" in line or "**  Fatal  **" in line
             if wanted:
                 found.append(line.strip())
-        return found if len(found) <= QUOTED_LINES else [*found[: QUOTED_LINES - 6], "...", *found[-5:]]
+        return shortened(found, QUOTED_LINES)
 
 
 class EnergyPlusSlave(Fmi2Slave):
@@ -118,7 +123,7 @@ class EnergyPlusSlave(Fmi2Slave):
             elif changed and self.simulation and variable["causality"] == "parameter":
                 self.fail(SimulationError(f"{variable['name']} cannot be changed after initialization"))
 
-    set_integer = set_real  # type: ignore[assignment]
+    set_integer = set_real
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
         self.time = start_time
@@ -175,7 +180,7 @@ class EnergyPlusSlave(Fmi2Slave):
     def mention_leap_day(self) -> None:
         now = self.new_year + timedelta(seconds=round(self.time))
         if self.settings["leap_day_repeated"] and now.timetuple()[1:5] == (2, 29, 0, 0):
-            self.log("the weather file has no 29 February: 28 February stands in", Fmi2Status.warning)
+            self.tell("the weather file has no 29 February: 28 February stands in", Fmi2Status.warning)
 
     def inputs(self) -> dict[str, list[float]]:
         return {"named": [], **self.gather("input")}
@@ -189,7 +194,7 @@ class EnergyPlusSlave(Fmi2Slave):
                 released = variable["group"] == "named" and math.isnan(value)
                 if not (released or (math.isfinite(value) and low <= value <= high)):
                     raise SimulationError(
-                        f"{variable['name']} is {value:g}, but must be a finite number from {low:g} to {high:g}"
+                        f"{variable['name']} is {value:g}, but must be finite, from {low:g} to {high:g}"
                     )
                 groups.setdefault(variable["group"], []).append(value)
         return groups
@@ -206,5 +211,12 @@ class EnergyPlusSlave(Fmi2Slave):
         for at, variable in enumerate(self.variables):
             if variable["causality"] == "output":
                 self.values[at] = math.nan
-        for line in (str(error) if isinstance(error, SimulationError) else repr(error)).splitlines():
-            self.log(line.replace("%", "%%"), Fmi2Status.error)  # FMI loggers take a printf format
+        lines = (str(error) if isinstance(error, SimulationError) else repr(error)).splitlines()
+        for line in shortened(lines, LOGGED_LINES):
+            self.tell(line, Fmi2Status.error)
+
+    def tell(self, line: str, status: Fmi2Status) -> None:
+        """Use standard error too: the binary drops every message unless the importer turns logging on."""
+        self.log(line.replace("%", "%%"), status)  # FMI loggers take a printf format
+        with contextlib.suppress(OSError, ValueError):
+            print(line, file=sys.stderr, flush=True)
