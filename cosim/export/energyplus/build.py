@@ -11,9 +11,9 @@ from cosim.export.energyplus.trial import complete, try_model
 
 
 def export_energyplus(
-    idf: Path,
-    weather: Path,
-    out: Path,
+    idf: str | Path,
+    weather: str | Path,
+    out: str | Path,
     *,
     actuators: Mapping[str, str] | None = None,
     outputs: Mapping[str, str] | None = None,
@@ -24,10 +24,11 @@ def export_energyplus(
     `outputs` adds outputs, each a name and "variable,key".
     """
     require_energyplus()
+    out = Path(out)
     if out.suffix.lower() != ".fmu":
         raise InputError(f'{out}: the name of the file to write must end in ".fmu"')
     named = named_variables(actuators or {}, outputs or {})
-    build_fmu(prepare_model(idf, weather), out, named)
+    build_fmu(prepare_model(Path(idf), Path(weather)), out, named)
     return out
 
 

@@ -111,7 +111,7 @@ def test_a_bad_actuator_or_output_is_refused(options, message, tmp_path):
 
 def test_the_idf_cannot_be_overwritten_by_its_fmu(tmp_path):
     with pytest.raises(InputError, match=r"must end in \"\.fmu"):
-        export_energyplus(tmp_path / "a.idf", idfs.CHICAGO, tmp_path / "a.idf")
+        export_energyplus(str(tmp_path / "a.idf"), str(idfs.CHICAGO), str(tmp_path / "a.idf"))
 
 
 @pytest.mark.parametrize(
