@@ -1,0 +1,90 @@
+"""From an FMU's file and a scenario's `[plant]` table to a plant that is ready to start."""
+
+import dataclasses
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+
+from cosim.errors import InputError, RunError, warn
+from cosim.plant.fmu import lbnl
+from cosim.plant.fmu.binary import library_name
+from cosim.plant.fmu.description import MODEL_EXCHANGE, Description, describe
+from cosim.plant.fmu.in_process import InProcess, fits_in_process
+from cosim.plant.fmu.job import Fault, Job, Refusal, Runner
+from cosim.plant.fmu.logs import printable
+from cosim.plant.fmu.parameters import settings
+from cosim.plant.fmu.plant import FmuPlant
+from cosim.plant.fmu.supervised import Supervised
+from cosim.plant.fmu.timing import Timing, plan_timing
+from cosim.plant.fmu.wiring import wire
+from cosim.plant.protocol import Plant
+from cosim.scenario.clock import Clock
+from cosim.scenario.signals import Signals
+
+
+def open_fmu(
+    path: Path,
+    *,
+    zones: int,
+    clock: Clock,
+    signals: Signals,
+    parameters: Mapping[str, float | int | bool | str],
+    inputs: Sequence[str],
+    record: Sequence[str],
+    timeout: float,
+    trusted: bool = False,
+) -> Plant:
+    """Check the FMU against the scenario, load it and instantiate it. The caller must close the plant.
+
+    `inputs` and `record` name further variables to feed and to read. `timeout`, in seconds, bounds each call
+    into the FMU. A `trusted` FMU runs in this process, with no time limit and no protection from its faults.
+
+    Raises InputError for whatever makes the FMU unusable, and RunError if it crashes or hangs already.
+    """
+    try:
+        fmu = describe(path)
+    except InputError as error:
+        raise InputError(f"plant.fmu: {error}") from error
+    timing = plan_timing(fmu, clock)
+    job = bare_job(fmu, timing)
+    wiring = wire(fmu, zones, signals, inputs, record)
+    job = dataclasses.replace(
+        job,
+        parameters=settings(fmu, parameters, clock.start.year),
+        written=[variable.slot for variable in wiring.written],
+        read=[variable.slot for variable in wiring.read],
+    )
+    if fmu.problems:
+        warn(
+            f"plant.fmu: {path.name} breaks the FMI standard in {len(fmu.problems)} place(s), and is run "
+            f"all the same. The first: {printable(fmu.problems[0])[:300]}"
+        )
+    return FmuPlant(path.name, launch(fmu, job, timeout, trusted), wiring, timing, clock)
+
+
+def bare_job(fmu: Description, timing: Timing) -> Job:
+    """A job that sets, writes and reads nothing. Refuses an FMU that has no way to run on this machine."""
+    return Job(
+        major=fmu.major,
+        model_exchange=fmu.kinds[0] == MODEL_EXCHANGE,
+        from_lbnl=fmu.from_lbnl,
+        identifier=fmu.identifier,
+        token=fmu.token,
+        library=library_name(fmu),
+        states=fmu.states,
+        event_indicators=fmu.event_indicators,
+        start=timing.start,
+        stop=timing.stop,
+        step=timing.step,
+    )
+
+
+def launch(fmu: Description, job: Job, timeout: float, trusted: bool = False) -> Runner:
+    """Load and instantiate the FMU."""
+    if fmu.from_lbnl:
+        lbnl.check_energyplus(fmu)
+    try:
+        return InProcess(fmu, job) if trusted and fits_in_process(fmu) else Supervised(fmu, job, timeout)
+    except Refusal as refusal:
+        raise InputError(f"plant.fmu: {fmu.path.name} {refusal}") from refusal
+    except Fault as fault:
+        raise RunError(f"while loading, {fmu.path.name} {fault}") from fault
