@@ -20,6 +20,7 @@ from cosim.scenario.readers.units import is_unit
 Row = tuple[int, list[str]]  # the number of its line, and its cells without the empty ones at the end
 
 _ROWS_SEARCHED = 300  # for the header
+_LONGEST_FOOTER = 20  # rows
 _NUMBER = re.compile(r"[-+−]?[.,]?\d[\d.,' \u00a0\u202f]*(?:[eE][-+]?\d+)?")
 _DECORATION = re.compile(r"[-=_*\s]*")
 
@@ -50,7 +51,11 @@ def read_sheet(path: Path) -> Sheet:
     first, headers = _find_headers(rows, lead, path)
     above = [cells for _, cells in rows[:first]]
     body = [row for row in rows[first:] if row[1] not in above and not row[1][0].startswith("#")]
-    end = max(index for index in _last_rows(body) if index == 0 or _could_be_data(body[index][1], lead)) + 1
+    end = len(body)
+    while end > 1 and not _could_be_data(body[end - 1][1], lead):
+        end -= 1
+    if len(body) - end > _LONGEST_FOOTER:
+        end = len(body)  # data in another spelling, which the reader of times will name
     notes = tuple(
         f"{path}, line {line}: not data, so left out: {cells[0][:60]}" for line, cells in body[end:]
     )
@@ -103,10 +108,6 @@ def _first_value(cells: list[str]) -> tuple[int, bool] | None:
     return None
 
 
-def _last_rows(body: list[Row]) -> list[int]:
-    return [0, *range(max(len(body) - 20, 0), len(body))]
-
-
 def _could_be_data(cells: list[str], lead: tuple[int, bool]) -> bool:
     """False for a footer such as "Total" or "Exported by ...". A damaged last time is not one."""
     cell = cells[lead[0]] if lead[0] < len(cells) else ""
@@ -117,15 +118,16 @@ def _find_headers(rows: list[Row], lead: tuple[int, bool], path: Path) -> tuple[
     """The index of the first row of data, and the headers above it."""
     head = [cells for _, cells in rows[:_ROWS_SEARCHED]]
     is_data = [_first_value(cells) == lead for cells in head]
-    for index in range(1, len(head)):
-        if is_data[index] and not is_data[index - 1]:
-            above = [cells for cells in head[:index] if len(cells) > 1]
-            # A header that is commented out counts only if there is no other.
-            above = [cells for cells in above if not cells[0].startswith("#")] or above
-            if above and _first_value(above[-1]) != lead:
-                return index, _with_units(above[-2:], lead[0])
-        if is_data[index] and is_data[index - 1]:
+    for first in range(1, len(head)):
+        if is_data[first] and is_data[first - 1]:
             break
+        above = [index for index in range(first) if len(head[index]) > 1] if is_data[first] else []
+        # A header that is commented out counts only if there is no other.
+        above = [index for index in above if not head[index][0].startswith("#")] or above
+        while len(above) > 1 and _is_damaged_data(head[above[-1]], lead):
+            first = above.pop()
+        if above and not is_data[above[-1]]:
+            return first, _with_units([head[index] for index in above[-2:]], lead[0])
     line = rows[is_data.index(True)][0]
     raise InputError(
         f"{path}, line {line}: no row of headers stands above the data; the file needs one, such as "
@@ -133,12 +135,18 @@ def _find_headers(rows: list[Row], lead: tuple[int, bool], path: Path) -> tuple[
     )
 
 
+def _is_damaged_data(cells: list[str], lead: tuple[int, bool]) -> bool:
+    """Whether a row has values but a bad time. Zones may be headed by numbers, but the time never is."""
+    cell = cells[lead[0]] if lead[0] < len(cells) else ""
+    return _first_value(cells) is not None and not cell[:1].isalpha()
+
+
 def _with_units(candidates: list[list[str]], lead: int) -> list[str]:
     """The last row as headers; or, if it holds only units, the row before with those units."""
     names, last = candidates[0], candidates[-1]
     units = [cell for index, cell in enumerate(last) if index != lead and cell]
     names_time = lead < len(last) and re.search(r"(?i)time|date", last[lead])
-    if names is last or len(names) < len(last) or names_time or not units or not all(map(is_unit, units)):
+    if names is last or len(names) < len(last) or names_time or 2 * sum(map(is_unit, units)) <= len(units):
         return [" ".join(cell.lstrip("#").split()) for cell in last]
-    units = [unit.strip("[]()") for unit in last] + [""] * len(names)
+    units = [unit.strip("[]()-") for unit in last] + [""] * len(names)
     return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]

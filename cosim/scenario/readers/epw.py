@@ -92,8 +92,8 @@ def _split(path: Path) -> tuple[list[Row], list[Row]]:
 def _numbers(row: Row, path: Path) -> list[float]:
     line, cells = row
     if not max(_FIELDS.values()) < len(cells) <= _FIELDS_A_ROW:
-        cause = "is it cut short?" if len(cells) < _FIELDS_A_ROW else "does it hold decimal commas?"
-        raise InputError(f"{path}, line {line}: has {len(cells)} fields, not {_FIELDS_A_ROW}; {cause}")
+        cause = "is it cut short?" if len(cells) < _FIELDS_A_ROW else "do its numbers hold commas?"
+        raise InputError(f"{path}, line {line}: a row has {_FIELDS_A_ROW} fields, not {len(cells)}; {cause}")
     numbers = []
     for name, index in _FIELDS.items():
         try:
@@ -163,8 +163,9 @@ def _doubt_of_clock(timeline: Timeline, sun: Array, header: list[Row]) -> str | 
     middles = (timeline.seconds - timeline.spacing / 2) % DAY / 3600
     hours_late = (np.nansum(sun * middles) / np.nansum(sun) - zone + longitude / 15) % 24 - 12
     if abs(hours_late) > 0.5:
+        side = "late" if hours_late > 0 else "early"
         return (
-            f"its sun comes {abs(hours_late) * 60:.0f} minutes {'late' if hours_late > 0 else 'early'} for its "
-            "longitude and time zone; its times are read as local standard time all the same"
+            f"its sun comes {abs(hours_late) * 60:.0f} minutes {side} for its longitude and time zone; "
+            "its times are read as local standard time all the same"
         )
     return None

@@ -1,8 +1,7 @@
 """A column's values at the instants of a run. Whatever has to be filled in is told, or refused."""
 
-from calendar import isleap
 from dataclasses import dataclass
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import numpy as np
 
@@ -104,19 +103,21 @@ def _covering_stretch(
     if index >= 0 and ends[lasts[index]] >= duration - slack:
         part = slice(firsts[index], lasts[index] + 1)
         return _Stretch(at[part], rows[part], min(begins[part][0], 0), max(ends[part][-1], duration))
-    around = (rows[lasts[index]], rows[firsts[index + 1]]) if 0 <= index < len(breaks) else None
-    raise InputError(_why_not_covered(column, around, start, duration))
+    gap = (rows[lasts[index]], rows[firsts[index + 1]]) if 0 <= index < len(breaks) else None
+    if gap and start and column.timeline.typical:
+        missing_from = start + timedelta(seconds=ends[lasts[index]])
+        if f"{missing_from:%m-%d %H}" == "02-29 00":
+            raise InputError(f"{column} has no 29 February, which the run includes; start in another year")
+    raise InputError(_why_not_covered(column, gap, start, duration))
 
 
 def _why_not_covered(
-    column: Column, around: tuple[int, int] | None, start: datetime | None, duration: float
+    column: Column, gap: tuple[int, int] | None, start: datetime | None, duration: float
 ) -> str:
+    """`gap` is the rows on either side of it. Between the end of a part year and its start there is none."""
     timeline = column.timeline
-    if around is not None and around[0] < around[1]:
-        edges = timeline.place(around[0]), timeline.place(around[1])
-        leap = timeline.typical and "(02-28" in timeline.place(max(around[0] - 1, 0)) and "(03-01" in edges[1]
-        if leap and start and (isleap(start.year) or isleap(start.year + 1)):
-            return f"{column} has no 29 February, which the run includes; start in a year that has none"
+    if gap is not None and gap[0] < gap[1]:
+        edges = timeline.place(gap[0]), timeline.place(gap[1])
         return (
             f"{column} has no values between {edges[0]} and {edges[1]}, and gaps of more than "
             f"{spell(LONGEST_GAP)} are not bridged; fill it in, or keep clear of it"

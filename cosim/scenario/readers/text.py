@@ -19,9 +19,11 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _BACKSLASH = "in a Windows path, write / for \\, or put the path in single quotes"
 _TOML_HINTS = (
+    (r"^```", "remove this line, which marks code in a document"),
     (r"[“”„‘’]", 'use straight quotes (") in place of curly ones'),
     (r'"[^"]*\\', _BACKSLASH),
     (r"=\s*[-+]?\d+,\d", "write decimals with a point, as in 0.5"),
@@ -96,9 +98,14 @@ def _decode(data: bytes, path: Path) -> tuple[str, bool]:
     except UnicodeDecodeError:
         if encoding != "utf-8":
             raise InputError(f"{path}: is not a text file, or is cut short; save it as UTF-8") from None
-        text, is_unicode = data.removeprefix(codecs.BOM_UTF8).decode("cp1252", errors="replace"), False
-    if _CONTROL.search(text):
-        raise InputError(f"{path}: is not a text file; save it as UTF-8 text")
+        # Byte by byte, so that one stray byte does not garble the rest of a UTF-8 file.
+        text, is_unicode = data.decode("utf-8", "surrogateescape").translate(_WINDOWS_1252), False
+    if control := _CONTROL.search(text):
+        line = text.count("\n", 0, control.start()) + 1
+        raise InputError(
+            f"{path}: is not a text file, as line {line} holds the control character {ord(control[0]):#04x}; "
+            "save it as plain text"
+        )
     text = text.lstrip("\ufeff").rstrip("\x1a")
     return re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text, is_unicode
 

@@ -72,7 +72,10 @@ def _date_cells(
     """The columns that hold the date and time, and their cells joined; None if the file has no dates."""
     first_row = sheet.cells[0].tolist()
     named = [index for index, name in enumerate(names) if _TIME_NAME.search(name)]
-    dates = [index for index, cell in enumerate(first_row) if looks_like_date(cell)]
+    dates = [index for index in named if looks_like_date(first_row[index])]
+    # Under any other header, "3-4" is not enough to make a date.
+    whole = [index for index, cell in enumerate(first_row) if len(re.findall(r"[^\W_]+", cell)) > 2]
+    dates = dates or [index for index in whole if looks_like_date(first_row[index])]
     dates = dates or [
         index for index in named if is_compact_date(first_row[index]) and _dateless(sheet, index)
     ]
@@ -109,7 +112,7 @@ def _dateless(sheet: Sheet, column: int) -> bool:
 
 def _time_named(sheet: Sheet, names: list[str]) -> int:
     first_row = sheet.cells[0].tolist()
-    for index, name in enumerate(names):
+    for index, name in sorted(enumerate(names), key=lambda entry: entry[1] != "time"):
         if _TIME_NAME.search(name):
             if not re.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?", first_row[index]):
                 raise InputError(

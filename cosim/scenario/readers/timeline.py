@@ -59,7 +59,7 @@ def typical_years(months: NDArray[np.int64], days: NDArray[np.int64]) -> NDArray
     """A year for each date of a file that has none: it rises at New Year, and allows any 29 February."""
     passed = np.concatenate([[0], np.cumsum((months[:-1] == 12) & (months[1:] == 1))])
     leap_days = passed[(months == 2) & (days == 29)]
-    return passed + (DEFAULT_YEAR + 1 - leap_days[0] if len(leap_days) else DEFAULT_YEAR - 1)
+    return passed + (DEFAULT_YEAR + 1 - leap_days[0] if len(leap_days) else DEFAULT_YEAR - passed[-1])
 
 
 def start_in_file(timeline: Timeline, clock: Clock) -> datetime:

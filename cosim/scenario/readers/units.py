@@ -22,6 +22,7 @@ _SPELLINGS = {
         "K": "k kelvin degk °k",
         "W": "w watt watts",
         "kW": "kw",
+        "kWh": "kwh",
         "Btu/h": "btu/h btu/hr btuh",
         "kBtu/h": "kbtu/h kbtu/hr mbh",
         "refrigeration_ton": "ton tons",
@@ -43,8 +44,8 @@ _WITHOUT_PINT: dict[tuple[str, str], Conversion] = {
     ("K", "degC"): (1.0, -273.15),
 }
 _ENERGIES = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "mj": 1 / 3.6, "gj": 1e3 / 3.6}  # kWh
-_RATE = re.compile(rf"(.*?)[/_ ]*(?:/|_|per)[_ ]*({'|'.join(_ENERGIES)})")
-_SMALL_COINS = r"(?:euro?|us|€)?[ -]?(?:c|cts?|cents?|¢)|p|pence|rp\.?|[øö]re"
+_RATE = re.compile(rf"([^\s\[(_/]*)(?:[_ ]per[_ ]|[/_ ]+)({'|'.join(_ENERGIES)})(?![a-z])")
+_SMALL_COINS = r"(?:euro?|us|€)?-?(?:c|cts?|cents?|¢)|p|pence|rp\.?|[øö]re"
 _MASSES = {"g": 1e-3, "kg": 1.0, "t": 1e3, "tonne": 1e3, "tonnes": 1e3, "lb": 0.45359237, "lbs": 0.45359237}
 _SUFFIX = re.compile(
     r"(.+?)(?:\s+in\s+|\s*[/,]\s*|[_ ]+)"
@@ -71,7 +72,7 @@ def split_header(header: str) -> tuple[str, str | None]:
 def is_unit(text: str) -> bool:
     """Whether a cell looks like a unit, as those in a row of units under the headers do."""
     return bool(
-        re.fullmatch(r"[\[(].*[\])]|[-%]|\S{1,8}/\S{1,8}", text)
+        re.fullmatch(r"[\[(].*[\])]|[-%$€£]|\S{1,8}/\S{1,8}", text)
         or _spelling(text) in _SPELLINGS.values()
         or split_header(f"x {text}") == ("x", _normalise(text))
     )
@@ -82,7 +83,7 @@ def conversion(header: str, given: str | None, quantity: Quantity, spacing: floa
 
     `spacing` is the time between rows, in seconds. `where` starts each message.
     """
-    in_header = split_header(header)[1]
+    in_header = header if quantity == "plain" else split_header(header)[1]
     if quantity == "input":
         if given is not None:
             raise InputError(f"{where}: values go to the FMU as they are, in its own unit; remove the unit")
@@ -120,11 +121,10 @@ def _spelling(unit: str) -> str:
 
 def _per_kilowatt_hour(unit: str) -> Conversion | None:
     """For a price, to whole currency units per kWh; for an emission factor, to kg per kWh."""
-    match = _RATE.fullmatch(_normalise(unit).casefold())
+    match = _RATE.search(re.sub(r"[ _-]*co2[a-z-]*", "", _normalise(unit).casefold()[:300]))
     if match is None:
         return None
-    amount = re.sub(r"[ _-]*co2.*", "", match[1])
-    scale = 0.01 if re.fullmatch(_SMALL_COINS, amount) else _MASSES.get(amount, 1.0)
+    scale = 0.01 if re.fullmatch(_SMALL_COINS, match[1]) else _MASSES.get(match[1], 1.0)
     return scale / _ENERGIES[match[2]], 0.0
 
 
