@@ -27,9 +27,9 @@ def export_modelica(
     """
     if out.suffix.lower() != ".fmu" or out.is_dir():
         raise InputError(f"{out}: the FMU needs the name of a file that ends in .fmu")
-    name, texts = fmu_texts(source, model)
-    files = {path: text.encode() for path, text in texts.items()}
     try:
+        name, texts = fmu_texts(source, model)
+        files = {path: text.encode() for path, text in texts.items()}
         _write_archive(files | _binaries(files, identifier(name), _platforms), out)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error}") from error
@@ -38,12 +38,12 @@ def export_modelica(
 
 def fmu_texts(source: Path, model: str | None = None) -> tuple[str, dict[str, str]]:
     """The model's full name, and all of its FMU but the binaries: each file's text by its path."""
-    flattened = flatten(source, model)
-    with located(f"{source}: {flattened.name}"):
-        try:
-            ode = translate(flattened.name, flattened.model)
-        except RecursionError:
-            raise InputError("an expression is too long or too deeply nested; split it up") from None
+    try:
+        flattened = flatten(source, model)
+        with located(f"{source}: {flattened.name}"):
+            ode = translate(flattened)
+    except RecursionError:
+        raise InputError(f"{source}: an expression is too long; split it up, or use sum") from None
     return ode.name, generate(ode, flattened.guid)
 
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import casadi
 
 from cosim.errors import InputError
-from cosim.export.modelica import arrays
+from cosim.export.modelica import arrays, parameters
 from cosim.export.modelica.arrays import Value
 from cosim.export.modelica.expressions import Node, Scope, evaluate
 
@@ -36,12 +36,13 @@ class Setting:
 class Symbols:
     """The names of one model. Values are made on first use, so declarations may come in any order."""
 
-    def __init__(self, flat: Node, structural: frozenset[str]) -> None:
+    def __init__(self, flat: Node, conditions: frozenset[str]) -> None:
         self.time = casadi.SX.sym("time")
         self.settings: dict[str, Setting] = {}  # by element name
         self.derivatives: dict[str, casadi.SX] = {}  # by the state's element name
         self._flat = flat
-        self._structural = structural
+        self._fixed = parameters.fixed_at_export(flat, conditions)
+        self._originals = parameters.passed_down(flat)
         self._values: dict[str, Value] = {}
         self._pending: set[str] = set()
         self._variables: set[str] = set()
@@ -85,6 +86,8 @@ class Symbols:
         if not is_fixed_in_time(declaration):
             self._variables.update(arrays.scalars(names))
             return arrays.apply(casadi.SX.sym, names)
+        if name in self._originals and arrays.shape(self.value(self._originals[name])) == arrays.shape(names):
+            return self.value(self._originals[name])
         if declaration["binding"] is None:
             raise InputError(f'the parameter "{name}" has no value; give it one, as in "{name} = 1"')
         value = self.attribute(name, "binding")
@@ -94,9 +97,9 @@ class Symbols:
         return (
             "Parameter" in declaration["variability"]
             and self._flat["variable_type_names"][name] == "Real"
-            and not (declaration["evaluate"] or declaration["is_protected"])
+            and not declaration["is_protected"]
             and not self._flat["variable_final_flags"].get(name)
-            and name not in self._structural
+            and name not in self._fixed
         )
 
     def _offer(self, name: str, value: casadi.SX) -> casadi.SX:

@@ -10,6 +10,7 @@ from cosim.errors import InputError, warn
 from cosim.export.modelica import arrays, checks, operators, sorting
 from cosim.export.modelica.expressions import Node, Scope, evaluate, loop_scopes
 from cosim.export.modelica.ode import Limit, Ode, State, Variable
+from cosim.export.modelica.source import Flattened
 from cosim.export.modelica.symbols import Symbols, is_fixed_in_time, located
 
 _ATTRIBUTES = ("start", "min", "max", "nominal")
@@ -31,9 +32,10 @@ class _Scalar:
         return float(value) if value is not None and value.is_constant() and value.is_regular() else None
 
 
-def translate(name: str, flat: Node) -> Ode:
+def translate(flattened: Flattened) -> Ode:
+    name, flat = flattened.name, flattened.model
     checks.refuse_unsupported(flat)
-    symbols = Symbols(flat, checks.structural_parameters(flat))
+    symbols = Symbols(flat, flattened.conditions)
     scalars = list(_scalars(flat, symbols))
     residuals = list(_residuals(flat, symbols))
     values = _solve(scalars, residuals, symbols)

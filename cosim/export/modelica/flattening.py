@@ -1,0 +1,110 @@
+"""Have rumoca flatten a model, and put its complaints into words that name the user's files."""
+
+import json
+import os
+import re
+import subprocess
+import sys
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path, PurePosixPath
+
+from cosim import limits
+from cosim.errors import InputError, import_extra
+from cosim.export.modelica.expressions import Node
+from cosim.export.modelica.tokens import Token, walk
+
+_SCRIPT = Path(__file__).with_name("flattener.py")
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    path: Path
+    relative: PurePosixPath  # from the folder that holds its top-level package
+    text: str
+    tokens: list[Token]
+
+
+def check_syntax(files: Sequence[SourceFile]) -> None:
+    _ask(files, files, {"model": None})
+
+
+def flat_model(own: Sequence[SourceFile], library: Sequence[SourceFile], file: SourceFile, model: str) -> Node:
+    """The flat model of the class `model`, which is in `file`."""
+    files = [*own, *library]
+    roots = sorted({each.relative.parts[0] for each in files if len(each.relative.parts) > 1})
+    answer = _ask(files, own, {"model": model, "file": str(file.relative), "roots": roots})
+    if "error" in answer:
+        raise InputError(_explain(answer["error"], own, file, model))
+    return answer
+
+
+def _ask(files: Sequence[SourceFile], check: Sequence[SourceFile], request: Node) -> Node:
+    """Run the script on a copy of the files, so that it sees them in UTF-8 and sees no others."""
+    import_extra("rumoca", "modelica")
+    with tempfile.TemporaryDirectory(prefix="cosim-flatten-") as temporary:
+        folder = Path(temporary)
+        for file in files:
+            copy = folder / "source" / file.relative
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            copy.write_text(file.text, encoding="utf-8", newline="\n")
+        request = request | {
+            "check": [str(file.relative) for file in check],
+            "memory": limits.MODEL_FLATTEN_BYTES,
+            "answer": str(folder / "answer.json"),
+        }
+        _run(request, folder, check[0].path)
+        answer = json.loads((folder / "answer.json").read_text(encoding="utf-8"))
+    if "file" in answer:
+        path = next(file.path for file in check if str(file.relative) == answer["file"])
+        raise InputError(_syntax_error(path, answer["error"]))
+    return answer
+
+
+def _run(request: Node, folder: Path, source: Path) -> None:
+    environment = {key: value for key, value in os.environ.items() if key != "MODELICAPATH"}
+    try:
+        done = subprocess.run(
+            [sys.executable, "-P", str(_SCRIPT)],
+            input=json.dumps(request),
+            cwd=folder / "source",
+            env=environment | {"XDG_CACHE_HOME": str(folder / "cache")},
+            capture_output=True,
+            encoding="utf-8",
+            errors="replace",
+            timeout=limits.MODEL_FLATTEN_SECONDS,
+        )
+    except subprocess.TimeoutExpired:
+        raise InputError(
+            f"{source}: the model is too large: flattening it took over {limits.MODEL_FLATTEN_SECONDS} s"
+        ) from None
+    if done.returncode != 0:
+        lines = [line for line in done.stderr.splitlines() if line.strip() and "BACKTRACE" not in line]
+        raise InputError(
+            f"{source}: rumoca, the Modelica front end, stopped on this source "
+            f"({lines[-1] if lines else f'status {done.returncode}'}). "
+            "The model may be too large, or an expression too long"
+        )
+
+
+def _syntax_error(path: Path, message: str) -> str:
+    """One line from rumoca's drawing of a syntax error."""
+    place = re.search(r"\[input\.mo(:\d+:\d+)\]", message)
+    cause = re.search(r"× (.*)", message)
+    advice = re.search(r"help: (.*)", message, re.DOTALL)
+    text = f"{path}{place[1] if place else ''}: syntax error: {cause[1] if cause else message}"
+    return f"{text}; {' '.join(advice[1].split())}" if advice else text
+
+
+def _explain(message: str, own: Sequence[SourceFile], file: SourceFile, model: str) -> str:
+    cause = message.split("\nRelated failures")[0]
+    cause = re.sub(r"^.*?(could not be compiled|failed in \w+): ", "", cause, count=1)
+    place = str(file.path)
+    if unresolved := re.search(r"(?:unresolved [\w ]+|not found): ['`](.+?)['`]", cause):
+        name = unresolved[1]
+        tokens = (token for each in (file, *own) for token in walk(each.tokens))
+        place = next((token.place for token in tokens if token.text == name), place)
+    if re.search(r"\bModelica\.", cause):
+        cause += "; the Modelica Standard Library is not supported. Use HvacCosim's parts, or declare your own"
+    return f"{place}: {model}: {cause}"

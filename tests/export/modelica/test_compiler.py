@@ -1,0 +1,50 @@
+"""Building a shared library on this machine."""
+
+import ctypes
+import shutil
+import sys
+from pathlib import Path
+
+import fmpy
+import pytest
+
+from cosim import shipped
+from cosim.errors import InputError
+from cosim.export.compiler import compile_for_this_machine
+from cosim.export.modelica.build import FMI_HEADERS
+from tests.support.modelica import Unpacked
+
+
+def test_a_shipped_fmu_compiles_from_its_own_sources(tmp_path):
+    fmu = Unpacked(shipped.FMUS / "two_zone.fmu", tmp_path)
+    folder = Path(fmu.folder)
+    (binary,) = (folder / "binaries" / fmpy.platform).iterdir()
+    shutil.rmtree(folder / "binaries")
+    sources = [folder / "sources" / name for name in fmu.description.buildConfigurations[0].sourceFileSets[0].sourceFiles]
+    compile_for_this_machine(sources, [FMI_HEADERS], binary)
+    assert fmu.run(["temperature[1]"], {"outdoor": 27}, step=1e8)[0] == pytest.approx([27])
+
+
+def test_ziglang_stands_in_for_a_missing_compiler(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    folder = tmp_path / "ein Ordner ü"
+    folder.mkdir()
+    (folder / "half.h").write_text("#define HALF 21\n", encoding="utf-8")
+    (folder / "-a.c").write_text("#include <half.h>\nint answer(void) { return FACTOR * HALF; }\n", encoding="utf-8")
+    out = folder / f"answer{fmpy.sharedLibraryExtension}"
+    compile_for_this_machine([folder / "-a.c"], [folder], out, ["FACTOR=2"])
+    assert ctypes.CDLL(str(out)).answer() == 42
+
+
+def test_the_compilers_message_is_passed_on(tmp_path):
+    (tmp_path / "bad.c").write_text("int f(void) { return undeclared_name; }\n", encoding="utf-8")
+    with pytest.raises(InputError, match=r"bad\.c:1.*undeclared_name"):
+        compile_for_this_machine([tmp_path / "bad.c"], [], tmp_path / "bad.so")
+    assert not (tmp_path / "bad.so").exists()
+
+
+def test_no_compiler_gives_the_install_command(tmp_path, monkeypatch):
+    monkeypatch.setenv("PATH", str(tmp_path))
+    monkeypatch.setitem(sys.modules, "ziglang", None)
+    with pytest.raises(InputError, match=r'pip install "\.\[modelica\]"'):
+        compile_for_this_machine([], [], tmp_path / "a.so")

@@ -1,0 +1,87 @@
+"""What is not translated is refused by name."""
+
+import pytest
+
+from cosim import limits
+from cosim.errors import InputError
+from cosim.export.modelica.build import fmu_texts
+from tests.support.modelica import save
+
+PARTS = """
+model Leaf parameter Real rate = 1; Real x(start = 1); equation der(x) = -rate * x; end Leaf;
+model Branch replaceable Leaf leaf; end Branch;
+model Unused Real x; algorithm x := 1; end Unused;
+function twice input Real x; output Real y; algorithm y := 2 * x; end twice;
+connector Fluid Real p; flow Real m; stream Real h; end Fluid;
+expandable connector Bus end Bus;
+"""
+STATE = "Real x(start = 1); equation der(x) = -x;"
+
+REFUSED = {
+    f"{STATE} when x < 0.5 then reinit(x, 1); end when;": 'model.mo:8: "when" is not supported',
+    f'{STATE} assert(x > 0, "no");': '"assert" is not',
+    f'{STATE} if x < 0 then terminate("no"); end if;': '"terminate" is not',
+    f"{STATE} initial equation x = 2;": '"initial equation" is not',
+    "Real x; algorithm x := 1;": '"algorithm" is not',
+    "discrete Real x = 1;": '"discrete" is not',
+    "Real x = delay(time, 1.0);": '"delay" is not',
+    "Real x = if sample(0, 1) then 1 else 0;": '"sample" is not',
+    "Real x = if initial() then 1 else 0;": '"initial" is not',
+    "outer Real x;": '"outer" is not',
+    "Fluid port;": '"stream" is not',
+    "Bus bus;": '"expandable" is not',
+    "Branch branch(redeclare Leaf leaf);": '"redeclare" is not',
+    "Real x = twice(time);": 'the function "twice" is not',
+    "parameter Real a = 1; parameter Real b = twice(a); output Real y = a + b;": 'the function "twice" is not',
+    "Real x[3] = cross({time, 0, 0}, {0, 1, 0});": '"cross" is not',
+    "Boolean b = time > 1;": '"b": a variable of type Boolean',
+    "input Integer i;": '"i": a variable of type Integer',
+    "Real x(start = 1, fixed = false); equation der(x) = 1;": '"x": "fixed = false" is not',
+    "Real x(stateSelect = StateSelect.never); equation der(x) = 1;": '"stateSelect" is not',
+    f"Real y(start = 2, fixed = true) = x; {STATE}": '"y": "fixed = true" on a variable that is not a state',
+    "Real y; equation y ^ 3 + y = time;": 'nonlinear implicit equation for "y"',
+    "Real y; equation y = if y > time then 1 else 2;": 'nonlinear implicit equation for "y"',
+    "Real a, b; equation a + b = time; 2 * a + 2 * b = 1;": 'do not determine "',
+    "Real a(start = 1), b(start = 1), q; equation der(a) = q; der(b) = -q; a = b;": "index reduction is not",
+    "input Real u; Real y = der(u);": '"der" of the input "u"',
+    f"Real y = der(2 * x); {STATE}": '"der" of anything but a variable',
+    "parameter Real k; Real y = k;": 'the parameter "k" has no value',
+    "parameter Real k(min = 0) = -1; Real y = k;": '"k" is -1',
+    "Leaf leaf(rate(max = 2) = k); parameter Real k = 3;": '"leaf.rate" is 3',
+    "parameter Real k = 1; Real v[2] = {1, 2}; Real y = v[integer(k)];": "a subscript that can change",
+    "Real y[2, 2] = {i + j for i in 1:2, j in 1:2};": "several iterators",
+    'parameter String name = "K"; Real y(unit = name) = 1;': '"unit" that is not one string',
+    "Branch branch(leaf.rate = 2);": 'dotted modifier "leaf.rate" is not supported; write leaf(rate = ...)',
+    "Leaf leaf(x.start = 2);": 'dotted modifier "x.start"',
+    "Branch branch(leaf(rat = 2));": 'Leaf has no "rat" to modify; did you mean "rate"?',
+    "extends HvacCosim.Floor(C1 = 2);": 'HvacCosim.Floor has no "C1" to modify',
+    "import Z = HvacCosim.Floor; extends Z(outdoor(stat = 2));": 'has no "stat" to modify; did you mean "start"?',
+    "Modelica.Units.SI.Time t = time;": "the Modelica Standard Library is not supported",
+    "Real x;\nequation\nx = missing;": "model.mo:10: M: unresolved component reference: 'missing'",
+    "Real x, y; equation x = 1;": "1 equations, 2 unknowns",
+    "\nReal x equation x = 1;": "model.mo:9:",
+    f"Real x = {'(' * 200}1{')' * 200};": f"nested over {limits.MODEL_NESTING} deep",
+    "input Real u[1000, 1000];": f"the limit is {limits.MODEL_VARIABLES}",
+}
+
+
+@pytest.mark.parametrize("body", REFUSED, ids=lambda body: body[:50])
+def test_refused(body, tmp_path):
+    with pytest.raises(InputError) as refusal:
+        fmu_texts(save(tmp_path, f"{PARTS}model M {body} end M;"), "M")
+    assert REFUSED[body] in str(refusal.value)
+    assert "model.mo" in str(refusal.value)
+
+
+def test_words_in_comments_strings_and_unused_classes_are_not_refused(tmp_path):
+    text = """model M "when" /* algorithm */ // assert(
+      Branch branch(leaf(rate = 2 "terminate(")) annotation(Placement(a.b = 1));
+      output Real change = branch.leaf.x;
+    end M;"""
+    assert 'name="branch.leaf.rate"' in fmu_texts(save(tmp_path, PARTS + text), "M")[1]["modelDescription.xml"]
+
+
+def test_a_model_that_takes_too_long_to_flatten(tmp_path, monkeypatch):
+    monkeypatch.setattr(limits, "MODEL_FLATTEN_SECONDS", 0.3)
+    with pytest.raises(InputError, match="too large"):
+        fmu_texts(save(tmp_path, "model M extends HvacCosim.Floor(n = 5000); end M;"))
