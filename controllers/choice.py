@@ -21,6 +21,9 @@ class Choice:
     loosened: Constraints = NO_EXCESS  # what was added to each bound, for this step
     violated: str = ""  # for a fallback: the constraint that no plan met, or the solver's verdict
     violation: float = math.nan
+    shortfall: float = (
+        0.0  # K by which the reference is warmer than the target, as the flows cannot hold that
+    )
 
 
 @dataclass(frozen=True)
@@ -32,9 +35,12 @@ class Chooser:
     economic: Problem | None  # None for tracking MPC
     robust: bool
 
-    def choose(self, window: Window, bounds: Constraints, shifted: Plan) -> Choice:
-        """`shifted` is the last plan moved on by a step. If it is feasible, one solve is enough."""
-        if shifted.meets(bounds):
+    def choose(self, window: Window, bounds: Constraints, shifted: Plan, shortfall: float) -> Choice:
+        """`shifted` is the last plan moved on by a step. If it is feasible, one solve is enough.
+
+        With a `shortfall` of cooling there is nothing to save: the nearest plan is applied.
+        """
+        if not shortfall and shifted.meets(bounds):
             return self._solve(window, bounds, shifted)
         free = UNBOUNDED._replace(terminal=bounds.terminal)
         self.nearest.pose(window, free, soft_terminal=True)
@@ -43,6 +49,8 @@ class Chooser:
             backup = self.simulator.feedback(window) if self.robust else shifted
             return Choice(backup, "fallback", violated=f"solver: {self.nearest.outcome}")
         excess = nearest.excess(bounds)
+        if shortfall:
+            return Choice(nearest, "relaxed", excess, shortfall=shortfall)
         if not any(excess):
             return self._solve(window, bounds, nearest) if self.economic else Choice(nearest, "optimal")
         if self.robust:

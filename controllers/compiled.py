@@ -21,8 +21,9 @@ class Compiled:
     time step there is a row for each time step here.
     """
 
-    def __init__(self, function: ca.Function) -> None:
-        self.inputs = [_storage(function.size_in(i)) for i in range(function.n_in())]
+    def __init__(self, function: ca.Function, inputs: list[Array] | None = None) -> None:
+        """`inputs` are another function's arrays, to be shared."""
+        self.inputs = inputs or [_storage(function.size_in(i)) for i in range(function.n_in())]
         self.outputs = [_storage(function.size_out(i)) for i in range(function.n_out())]
         self._buffer, self.evaluate = function.buffer()
         for i, array in enumerate(self.inputs):

@@ -1,7 +1,7 @@
 """What an MPC controller works out once, before the run: the steady state, terminal ingredients and V_max."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from .formulation import Formulation
 from .lyapunov import TrackingValue
 from .plan import UNBOUNDED, Simulator
-from .problem import Problem
+from .problem import Problem, Solving
 from .protocol import DesignError
 from .steady_state import SteadyState, economic_steady_state, why_unreachable, with_flow
 from .task import System, Task
@@ -98,7 +98,7 @@ def largest_value(
     random = np.random.default_rng(0)
     values = []
     for _ in range(_STARTS):
-        problem = Problem(replace(nearest, time_limit=max(nearest.time_limit, 60.0)), state_limits)
+        problem = Problem(nearest, state_limits, Solving(time_limit=60.0))
         window.start[:] = random.uniform(*state_limits, model.zones)
         guess = simulator.follow(window, random.uniform(-1, 1, window.flow.shape) * system.limits.zone)
         problem.pose(window, bounds)

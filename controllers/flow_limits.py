@@ -16,5 +16,4 @@ class FlowLimits:
     def clip(self, flow: ArrayLike) -> NDArray[np.float64]:
         """Bring each flow within its own limits, then scale all down together if the fan cannot keep up."""
         clipped = np.minimum(np.maximum(np.asarray(flow, dtype=np.float64), 0.0), self.zone)
-        total = clipped.sum()
-        return clipped * (self.total / total) if total > self.total else clipped
+        return clipped * (self.total / np.maximum(clipped.sum(axis=-1, keepdims=True), self.total))

@@ -43,7 +43,6 @@ class Formulation:
     comfort_weight: float = 0.0  # kWh per K h outside the band; with it come the soft constraints
     demand: bool = False  # the peak power is charged for
     mean_power: bool = False  # l_e at each step's mean temperature, as a meter has it, not at its start
-    time_limit: float
 
 
 @dataclass(frozen=True)
@@ -72,9 +71,7 @@ def has_terminal_slack(formulation: Formulation) -> bool:
 @lru_cache(maxsize=12)
 def build(formulation: Formulation) -> StagedProgram:
     """Each stage's first row ties the total flow to the flows. All other rows are at most zero, sums one."""
-    return StagedProgram(
-        _stage(formulation), _final(formulation), formulation.horizon, formulation.time_limit
-    )
+    return StagedProgram(_stage(formulation), _final(formulation), formulation.horizon)
 
 
 def _shared() -> tuple[ca.SX, Shared]:

@@ -13,7 +13,7 @@ from .estimator import Estimator, NoiseLevels
 from .formulation import Formulation
 from .plan import Constraints, Simulator
 from .planner import Planner
-from .problem import Problem
+from .problem import Problem, Solving
 from .protocol import Array, Decision, Observation
 from .reference import Reference
 from .target import MovingTarget, SteadyTarget, Target
@@ -23,6 +23,7 @@ from .window import Window
 
 # The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
 _FLOOR = 1e-7
+_SHORT = 0.01  # K
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -41,7 +42,7 @@ class MpcSettings:
     margin: float  # K kept from a band's edges
     preview: int  # steps that the reference is planned for
     replan: int  # steps between two plans of the reference
-    time_limit: float  # s, for one solve
+    solving: Solving
 
 
 class Mpc:
@@ -60,8 +61,8 @@ class Mpc:
         nearest, economic = _formulations(task, found, settings)
         self._chooser = Chooser(
             self.simulator,
-            Problem(nearest, settings.state_limits),
-            Problem(economic, settings.state_limits) if economic else None,
+            Problem(nearest, settings.state_limits, settings.solving),
+            Problem(economic, settings.state_limits, settings.solving) if economic else None,
             settings.robust,
         )
         self._bounds = _bounds(task, found, nearest, settings)
@@ -74,7 +75,9 @@ class Mpc:
         lyapunov = self._bounds
         xi, zeta = (lyapunov.xi, lyapunov.zeta) if lyapunov else (math.inf, math.inf)
         bounds = Constraints(xi, zeta, self.design.value.terminal.level, 0.0)
-        self.choice = choice = self._chooser.choose(window, bounds, self.simulator.follow(window, self._rest))
+        shifted = self.simulator.follow(window, self._rest)
+        shortfall = self._shortfall()
+        self.choice = choice = self._chooser.choose(window, bounds, shifted, shortfall)
 
         plan = choice.plan
         self._rest = plan.flow[1:] - window.flow[1:]
@@ -97,6 +100,14 @@ class Mpc:
         self._reference.anchor(window, estimator)
         self._reference.extend(window, self._target.wanted(window, forecast, estimator.disturbance))
 
+    def _shortfall(self) -> float:
+        """In robust mode, the K by which the reference must overshoot the target for want of cooling."""
+        if not self._settings.robust:
+            return 0.0
+        window = self.window
+        above = max((window.state[1, : len(window.upper[1])] - window.upper[1]).tolist())
+        return above if above > _SHORT else 0.0
+
     def _details(self, choice: Choice, bounds: Constraints) -> dict[str, float | str | Array]:
         details: dict[str, float | str | Array] = {"V": choice.plan.value, "J": choice.plan.decrease}
         if self._bounds:
@@ -106,6 +117,7 @@ class Mpc:
             if self._bounds:
                 details["loosened_xi"], details["loosened_zeta"] = choice.loosened[:2]
             details["loosened_terminal"], details["loosened_state_K"] = choice.loosened[2:]
+            details["loosened_target_K"] = choice.shortfall
             details["disturbance_{}_kW"] = self._estimator.disturbance
         details["violated"], details["violation"] = choice.violated, choice.violation
         details["reference_{}_degC"] = self.window.state[0, : self._task.system.model.zones]
@@ -153,7 +165,7 @@ def _target(task: Task, found: Design, settings: MpcSettings) -> Target:
         horizon=settings.preview,
         comfort_weight=settings.comfort_weight,
         margin=settings.margin,
-        time_limit=settings.time_limit,
+        time_limit=settings.solving.time_limit,
     )
     return MovingTarget(planner, settings.replan)
 
@@ -165,7 +177,6 @@ def _formulations(task: Task, found: Design, settings: MpcSettings) -> tuple[For
         horizon=settings.horizon,
         objective="tracking" if settings.kind == "tracking" else "value",
         value=found.value,
-        time_limit=settings.time_limit,
     )
     if settings.kind == "tracking":
         return nearest, None
@@ -177,7 +188,6 @@ def _formulations(task: Task, found: Design, settings: MpcSettings) -> tuple[For
         beta=settings.beta if settings.kind == "lempc" else None,
         comfort_weight=settings.comfort_weight if task.banded else 0.0,
         demand=task.demand_charge > 0,
-        time_limit=settings.time_limit,
     )
 
 

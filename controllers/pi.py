@@ -9,8 +9,8 @@ from .setpoint import SetpointRule
 from .steady_state import holding
 from .task import Task
 
-# Both closed-loop poles. Any lower, and a step of sensor delay or a third of the capacity makes the loop ring.
-_POLE = 0.7
+# The closed-loop poles. Any faster, and a step of sensor delay makes the loop of a heavy zone ring.
+_SLOWEST_POLE, _FASTEST_POLE = 0.7, 0.45
 
 
 def tune(task: Task) -> tuple[Array, Array]:
@@ -24,9 +24,12 @@ def tune(task: Task) -> tuple[Array, Array]:
         steady.state, system.limits.clip(steady.flow), steady.load
     )
     memory, effect = (slope.full().ravel() for slope in at_steady)
-    # A zone that forgets faster than the poles asked for keeps its own pole, which the PI zero cancels.
-    second = np.clip(memory, 0.0, _POLE)
-    return (memory.clip(0.0) - _POLE * second) / effect, (1 - _POLE) * (1 - second) / effect
+    memory = memory.clip(0.0)
+    first = np.maximum(_SLOWEST_POLE * memory, _FASTEST_POLE)
+    second = np.minimum(
+        memory, first
+    )  # a zone that forgets faster keeps its own pole, which the zero cancels
+    return (memory - first * second) / effect, (1 - first) * (1 - second) / effect
 
 
 class PiController:

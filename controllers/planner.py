@@ -5,7 +5,7 @@ import numpy as np
 from .compiled import Compiled
 from .formulation import Formulation
 from .plan import UNBOUNDED
-from .problem import Problem
+from .problem import Problem, Solving
 from .protocol import Array, Forecast
 from .task import Task
 from .window import Window
@@ -25,10 +25,9 @@ class Planner:
             comfort_weight=comfort_weight,
             demand=task.demand_charge > 0,
             mean_power=system.model.integrator == "rk4",
-            time_limit=time_limit,
         )
         self._task, self._margin = task, margin
-        self._problem = Problem(formulation, (0.0, 0.0))  # X is lifted when the problem is posed
+        self._problem = Problem(formulation, (-np.inf, np.inf), Solving(time_limit=time_limit))
         self._simulate = Compiled(system.dynamics.mapaccum(horizon))
         self.window = Window(system.model, horizon)  # its reference stays zero: variables are plain values
 
@@ -56,6 +55,6 @@ class Planner:
         )
         if flow is None:
             return None
-        flow = np.array([self._task.system.limits.clip(row) for row in flow])
+        flow = self._task.system.limits.clip(flow)
         (state,) = self._simulate(start, flow, window.load[:-1])
         return flow, np.vstack((start, state))

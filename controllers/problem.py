@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -9,22 +10,32 @@ from .compiled import Compiled
 from .formulation import Formulation, Shared, Variables, build, has_terminal_slack
 from .plan import Constraints
 from .protocol import Array
+from .solvers import Method, solver
 from .window import Window
+
+
+@dataclass(frozen=True, kw_only=True)
+class Solving:
+    time_limit: float  # s, for one solve
+    sqp_first: bool = False  # try SQP before IPOPT on a tracking problem, which is all but convex
 
 
 class Problem:
     """One formulation, built once and solved at each step. It holds the last solution for a warm start."""
 
-    def __init__(self, formulation: Formulation, state_limits: tuple[float, float]) -> None:
+    def __init__(self, formulation: Formulation, state_limits: tuple[float, float], solving: Solving) -> None:
         self._formulation, self._state_limits = formulation, state_limits
         self._at = at = Variables.of(formulation)
         self._program = program = build(formulation)
-        self._warm = Compiled(program.warm_solver)
-        self._cold: Compiled | None = None
+        self._time_limit = solving.time_limit
+        sqp = solving.sqp_first and formulation.objective != "economic"
+        self._warm_methods: tuple[Method, ...] = ("sqp", "warm") if sqp else ("warm",)
+        self._warm = Compiled(solver(program, "warm", solving.time_limit))
+        self._solvers: dict[Method, Compiled] = {"warm": self._warm}
         self._primed = False
         self._scale = 1.0
         self._zone_limit = np.array(formulation.system.limits.zone)
-        self.outcome = ""  # IPOPT's word on the last attempt
+        self.outcome = ""  # the solver's word on the last attempt
 
         self._guess, self._parameters, lower, upper, row_lower, row_upper = self._warm.inputs[:6]
         self._lower, self._upper = lower, upper
@@ -85,10 +96,11 @@ class Problem:
     def attempts(self, window: Window, flow: Array, state: Array) -> Iterator[Array]:
         """Yield each converged solution's deviations from the reference flows, for the caller to check.
 
-        The first attempt starts from the last solution; the second from the given flows and states.
+        Attempts start from the last solution, and the final one from the given flows and states.
         """
-        if self._primed and self._run(self._warm):
-            yield self._scale * self._solution[:, self._at.flow]
+        for method in self._warm_methods if self._primed else ():
+            if self._run(method):
+                yield self._scale * self._solution[:, self._at.flow]
         if self._solve_from(window, flow, state):
             yield self._scale * self._solution[:, self._at.flow]
 
@@ -99,17 +111,19 @@ class Problem:
         samples[:, self._at.peak] = window.peak / self._scale
         self._solution[:, self._at.flow] = (flow - window.flow) / self._scale
         self._solution[:, self._at.total.start] = self._solution[:, self._at.flow].sum(axis=1)
-        self._cold = self._cold or Compiled(self._program.cold_solver)
-        for ours, theirs in zip(self._warm.inputs, self._cold.inputs, strict=True):
-            theirs[:] = ours
-        return self._run(self._cold)
+        return self._run("cold")
 
-    def _run(self, solver: Compiled) -> bool:
-        solver.evaluate()
-        self.outcome = solver.stats()["return_status"]
+    def _run(self, method: Method) -> bool:
+        if method not in self._solvers:
+            self._solvers[method] = Compiled(
+                solver(self._program, method, self._time_limit), self._warm.inputs
+            )
+        chosen = self._solvers[method]
+        chosen.evaluate()
+        self.outcome = chosen.stats()["return_status"]
         self._primed = self.outcome in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
         if self._primed:
-            solution, _, _, of_bounds, of_rows, _ = solver.outputs
+            solution, _, _, of_bounds, of_rows, _ = chosen.outputs
             self._guess[:], self._warm.inputs[6][:], self._warm.inputs[7][:] = solution, of_bounds, of_rows
         return self._primed
 

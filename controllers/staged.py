@@ -1,28 +1,18 @@
-"""A multiple-shooting program made of one stage repeated over a horizon, and IPOPT on it.
+"""A multiple-shooting program made of one stage repeated over a horizon, with its derivatives.
 
 The variables are each stage's in turn, then the final ones; both begin with the state. The constraints are
 each stage's dynamics and rows in turn, then the final rows, then rows that are sums over all stages.
+
+Derivatives are taken of one stage and repeated. Differentiating the whole program would find the same blocks,
+but sweep the horizon once for each column of the dense terminal cost, and take gigabytes to build.
 """
 
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 import casadi as ca
 
 from .compiled import expand_if_small
-
-_OPTIONS: dict[str, Any] = {"print_level": 0, "sb": "yes", "tol": 1e-8, "constr_viol_tol": 1e-8}
-_COLD = {"max_iter": 1000}
-# Start from the last solution and its multipliers, close to the end of the central path.
-_WARM = {
-    "max_iter": 100,
-    "warm_start_init_point": "yes",
-    "mu_init": 1e-5,
-    "warm_start_bound_push": 1e-6,
-    "warm_start_slack_bound_push": 1e-6,
-    "warm_start_mult_bound_push": 1e-6,
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,58 +22,95 @@ class StagedProgram:
     stage: ca.Function  # (variables, column, next column, shared) -> cost, next state, rows, summands
     final: ca.Function  # (variables, column, shared) -> cost, rows, summands
     horizon: int
-    time_limit: float  # s, for one solve
 
     @cached_property
-    def warm_solver(self) -> ca.Function:
-        return self._solver(_WARM)
-
-    @cached_property
-    def cold_solver(self) -> ca.Function:
-        return self._solver(_COLD)
-
-    def _solver(self, start: dict[str, Any]) -> ca.Function:
-        program, derivatives = self._functions
-        ipopt = _OPTIONS | start | {"max_wall_time": self.time_limit}
-        quiet = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
-        return ca.nlpsol("ipopt", "ipopt", program, quiet | derivatives | {"ipopt": ipopt})
-
-    @cached_property
-    def _functions(self) -> tuple[ca.Function, dict[str, ca.Function]]:
+    def functions(self) -> dict[str, ca.Function]:
+        """The program and its derivatives, by the names that CasADi's solvers know them by."""
         stage, final, horizon = self.stage, self.final, self.horizon
         size, states, width = stage.size1_in(0), stage.size1_out(1), stage.size1_in(1)
-        variables = ca.MX.sym("x", size * horizon + final.size1_in(0))
-        parameters = ca.MX.sym("p", stage.size1_in(3) + width * (horizon + 1))
-        shared = parameters[: stage.size1_in(3)]
-        table = ca.reshape(parameters[stage.size1_in(3) :], width, horizon + 1)
-        stages, last = ca.reshape(variables[: size * horizon], size, horizon), variables[size * horizon :]
-        arguments = [stages, table[:, :-1], table[:, 1:], shared]
-        final_arguments = [last, table[:, -1], shared]
-
-        costs, reached, rows, summands = stage.map(horizon)(*arguments)
-        final_cost, final_rows, final_summands = final(*final_arguments)
-        gaps = reached - ca.horzcat(stages[:states, 1:], last[:states])
-        per_stage = ca.vertcat(gaps, rows)
-        constraints = ca.vertcat(ca.vec(per_stage), final_rows, ca.sum2(summands) + final_summands)
-        program = ca.Function(
-            "program",
-            [variables, parameters],
-            [ca.sum2(costs) + final_cost, constraints],
-            ["x", "p"],
-            ["f", "g"],
+        x = ca.MX.sym("x", size * horizon + final.size1_in(0))
+        p = ca.MX.sym("p", stage.size1_in(3) + width * (horizon + 1))
+        shared, table = p[: stage.size1_in(3)], ca.reshape(p[stage.size1_in(3) :], width, horizon + 1)
+        stages, last = ca.reshape(x[: size * horizon], size, horizon), x[size * horizon :]
+        following = ca.horzcat(stages[:states, 1:], last[:states])
+        arguments, final_arguments = (
+            [stages, table[:, :-1], table[:, 1:], shared],
+            [last, table[:, -1], shared],
         )
 
-        # The Hessian is block diagonal. Differentiating one stage finds that at once; differentiating the
-        # whole would sweep the horizon once for each column of the dense terminal cost.
-        weight, multipliers = ca.MX.sym("lam_f"), ca.MX.sym("lam_g", constraints.numel())
-        of_stages = ca.reshape(multipliers[: per_stage.numel()], per_stage.shape)
-        of_final = multipliers[per_stage.numel() :]
-        of_sums = ca.repmat(of_final[final_rows.numel() :, :], 1, horizon)
-        blocks = _hessian(stage).map(horizon)(*arguments, weight, ca.vertcat(of_stages, of_sums))
-        hessian = ca.diagcat(*ca.horzsplit(blocks, size), _hessian(final)(*final_arguments, weight, of_final))
-        hess_lag = ca.Function("hess_lag", [variables, parameters, weight, multipliers], [hessian])
+        def constraints(
+            reached: ca.MX, rows: ca.MX, summands: ca.MX, final_rows: ca.MX, rest: ca.MX
+        ) -> ca.MX:
+            return ca.vertcat(
+                ca.vec(ca.vertcat(reached - following, rows)), final_rows, ca.sum2(summands) + rest
+            )
+
+        def blocks(side_by_side: ca.MX, final_block: ca.MX) -> ca.MX:
+            return ca.diagcat(*ca.horzsplit(side_by_side, size), final_block)
+
+        costs = _part(stage, slice(1)).map(horizon)(*arguments)
+        final_cost, *final_values = final(*final_arguments)
+        f = ca.sum2(costs) + final_cost
+        g = constraints(*_part(stage, slice(1, None)).map(horizon)(*arguments), *final_values)
+
+        costs, slopes = _gradient(stage).map(horizon)(*arguments)
+        grad_f = [
+            ca.sum2(costs) + final_cost,
+            ca.vertcat(ca.vec(slopes), _gradient(final)(*final_arguments)[1]),
+        ]
+
+        *values, own, of_sums = _jacobian(stage).map(horizon)(*arguments)
+        *_, final_own, final_of_sums = _jacobian(final)(*final_arguments)
+        jacobian = ca.vertcat(blocks(own, final_own) - self._links(), ca.horzcat(of_sums, final_of_sums))
+
+        weight, multipliers = ca.MX.sym("lam_f"), ca.MX.sym("lam_g", g.numel())
+        of_stages = ca.reshape(multipliers[: own.size1() * horizon], own.size1(), horizon)
+        of_final = multipliers[own.size1() * horizon :]
+        of_stages = ca.vertcat(of_stages, ca.repmat(of_final[final_own.size1() :, :], 1, horizon))
+        hessian = blocks(
+            _hessian(stage).map(horizon)(*arguments, weight, of_stages),
+            _hessian(final)(*final_arguments, weight, of_final),
+        )
+        functions = [
+            ca.Function("nlp", [x, p], [f, g], ["x", "p"], ["f", "g"]),
+            ca.Function("grad_f", [x, p], grad_f),
+            ca.Function("jac_g", [x, p], [constraints(*values, *final_values), jacobian]),
+            ca.Function("hess_lag", [x, p, weight, multipliers], [hessian]),
+        ]
         work = stage.n_instructions() * horizon
-        return expand_if_small(program, work), {"hess_lag": expand_if_small(hess_lag, work)}
+        return {function.name(): expand_if_small(function, work) for function in functions}
+
+    def _links(self) -> ca.DM:
+        """Ones where a stage's dynamics meet the state of the next."""
+        stage, final, horizon = self.stage, self.final, self.horizon
+        size, states = stage.size1_in(0), stage.size1_out(1)
+        height = states + stage.size1_out(2)
+        rows = [k * height + i for k in range(horizon) for i in range(states)]
+        columns = [(k + 1) * size + i for k in range(horizon) for i in range(states)]
+        shape = (height * horizon + final.size1_out(1), size * horizon + final.size1_in(0))
+        return ca.DM(ca.Sparsity.triplet(*shape, rows, columns), 1.0)
+
+
+def _part(function: ca.Function, outputs: slice) -> ca.Function:
+    arguments = function.sx_in()
+    return ca.Function("part", arguments, list(function(*arguments)[outputs]))
+
+
+def _gradient(function: ca.Function) -> ca.Function:
+    """The cost and its gradient."""
+    arguments = function.sx_in()
+    cost = function(*arguments)[0]
+    return ca.Function(
+        "gradient", arguments, [cost, ca.densify(ca.gradient(cost, arguments[0]))], {"cse": True}
+    )
+
+
+def _jacobian(function: ca.Function) -> ca.Function:
+    """The constraints, the Jacobian of those that are the function's own, and that of its summands."""
+    arguments = function.sx_in()
+    _, *own, summands = function(*arguments)
+    jacobians = [ca.jacobian(rows, arguments[0]) for rows in (ca.vertcat(*own), summands)]
+    return ca.Function("jacobian", arguments, [*own, summands, *jacobians], {"cse": True})
 
 
 def _hessian(function: ca.Function) -> ca.Function:

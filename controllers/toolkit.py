@@ -9,6 +9,7 @@ from .mpc import Mpc, MpcSettings
 from .pi import PiController
 from .planner import Planner
 from .power import PowerModel
+from .problem import Solving
 from .protocol import Controller, Decision, DesignError, Forecast, Observation
 from .setpoint import SetpointRule
 from .steady_state import economic_steady_state, why_unreachable
@@ -33,6 +34,7 @@ __all__ = [
     "PowerModel",
     "RCModel",
     "SetpointRule",
+    "Solving",
     "System",
     "Task",
     "Thermostat",

@@ -35,7 +35,7 @@ def _mpc(kind: Literal["tracking", "empc", "lempc"], scenario: Scenario, task: t
         margin=given.margin,
         preview=scenario.preview,
         replan=scenario.in_steps(given.replan),
-        time_limit=seconds(given.time_limit),
+        solving=toolkit.Solving(time_limit=seconds(given.time_limit), sqp_first=given.solver == "sqp"),
     )
     return toolkit.Mpc(task, settings)
 

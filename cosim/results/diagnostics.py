@@ -13,6 +13,7 @@ _LONG_HOURS = 2.0
 _SWING = 0.5  # K from one turning point to the next
 _CYCLE_HOURS = 1.5  # the longest time between turning points that counts as oscillation, not as weather
 _SWINGS = 8  # in a row
+_FORESEEN = 0.25  # the mean prediction error, as a share of the swing, up to which a swing was planned
 _METER_GAP = 0.15
 
 
@@ -62,16 +63,21 @@ def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
 
 
 def _oscillation(trace: Trace) -> Iterator[str]:
+    """Swings that the controller's model foresaw are its plan, as in the saw-tooth of a large m, and no fault."""
+    surprise = np.abs(zone_values(trace.timeseries, "prediction_error_{}_K"))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
         slope = np.sign(np.diff(temperature))
         turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
         swings = np.abs(np.diff(temperature[turns]))
         quick = np.diff(trace.time[turns]) <= max(_CYCLE_HOURS, 3 * trace.hours[0]) * 3600
         start, length = _longest((swings > _SWING) & quick)
-        if length >= _SWINGS:
+        if length < _SWINGS:
+            continue
+        swing, during = np.median(swings[start : start + length]), slice(turns[start], turns[start + length])
+        if not surprise.size or np.nan_to_num(surprise[during, zone - 1]).mean() > _FORESEEN * swing:
             yield (
                 f"oscillation: from {trace.time[turns[start]] / 3600:.4g} h on, zone {zone} swings by about "
-                f"{np.median(swings[start : start + length]):.2g} K every few steps. If the building is lighter "
+                f"{swing:.2g} K every few steps. If the building is lighter "
                 "than controller.model, cosim fit will find a model that suits it"
             )
             return

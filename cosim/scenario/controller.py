@@ -51,6 +51,8 @@ class ControllerSettings(Section):
     """MPC: what a K·h outside a zone's band costs, in kWh at the mean price."""
     replan: PositiveDuration = "1h"
     """MPC: the time between two plans of a moving reference."""
+    solver: Literal["ipopt", "sqp"] = "ipopt"
+    """MPC: `sqp` tries SQP first on tracking problems. Each answer is checked, and IPOPT is its backup."""
     time_limit: PositiveDuration = "60s"
     """MPC: the longest that one solve may take."""
 

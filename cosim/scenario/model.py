@@ -61,7 +61,7 @@ class ModelSettings(Section):
     """For the Kalman filter: the standard deviation of a reading, in K."""
     state_noise: NotNegative = 0.02
     """For the Kalman filter: what the model misses of a temperature in an hour, in K."""
-    gain_drift: NotNegative = 0.2
+    gain_drift: NotNegative = 0.4
     """For the Kalman filter: how far a zone's unknown gain wanders in an hour, in kW."""
 
     @model_validator(mode="after")
