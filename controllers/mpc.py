@@ -134,8 +134,8 @@ class Mpc:
             f"{value:.4g}" for value in self.window.start[: min(self._task.system.model.zones, 6)]
         )
         start = (
-            f"the start ({air} °C) is outside the feasible domain: no admissible flows reach the terminal set "
-            f"in {settings.horizon} steps within the state limits"
+            f"the start ({air} °C) is outside the feasible domain: no admissible flows reach the terminal "
+            f"set in {settings.horizon} steps within the state limits"
         )
         if settings.robust:
             return f"{start}. The controller loosens them, and heads for the target as hard as it may"

@@ -44,7 +44,7 @@ def _pursuit(system: System, horizon: int) -> ca.Function:
     state, flow, load = f.sx_in()
     wanted = ca.SX.sym("wanted", n)
     air = f(state, flow, load)[:n]
-    # Supply air only cools: where it would warm a zone the effect is held negative, and the flow goes to zero.
+    # Where supply air would warm a zone, its effect is held negative and the flow goes to zero.
     effect = ca.fmin(ca.jtimes(air, flow, ca.DM.ones(n)), -1e-6)
     newton = ca.Function("newton", [state, flow, load, wanted], [flow + (wanted - air) / effect, effect])
 

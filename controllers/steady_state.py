@@ -25,7 +25,7 @@ def holding(model: RCModel, temperature: Array, load: Array) -> SteadyState:
     n = model.zones
     heat = by_load @ load + constant
     mass = np.linalg.solve(conductance[n:, n:], -heat[n:] - conductance[n:, :n] @ temperature)
-    state = np.concatenate((temperature, mass))
+    state = np.concatenate((temperature, mass), dtype=np.float64)
     cooling = (conductance @ state + heat)[:n]
     return SteadyState(state, cooling / _cooling_per_flow(model, temperature), load)
 

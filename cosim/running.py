@@ -58,9 +58,9 @@ def compare(
 ) -> Comparison:
     """Run one scenario under several controllers, with the same random draws.
 
-    `controllers` are specifications or objects, in a list or by label; without them the scenario's own list is
-    taken. Objects are copied, so they are left as they were. `scenario`, `out`, `report` and `progress` are as
-    for `run`. A controller that fails does not stop the others.
+    `controllers` are specifications or objects, in a list or by label; without them the scenario's own list
+    is taken. Objects are copied, so they are left as they were. `scenario`, `out`, `report` and `progress`
+    are as for `run`. A controller that fails does not stop the others.
     """
     loaded = _loaded(scenario)
     if out is not None:
@@ -123,8 +123,8 @@ def fresh_copy(candidate: Candidate) -> Candidate:
         return deepcopy(candidate)
     except Exception as error:
         raise InputError(
-            f"controllers: the {type(candidate).__name__} cannot be copied ({error}); name its class instead, "
-            'as in "my.py:MyController"'
+            f"controllers: the {type(candidate).__name__} cannot be copied ({error}); name its class "
+            'instead, as in "my.py:MyController"'
         ) from error
 
 

@@ -60,8 +60,8 @@ def compare(
     _show(summaries)
     if bound := comparison.bound:
         say(
-            f"The best plan found with perfect knowledge (a local optimum) costs {bound.summary['cost']:.2f}, "
-            f"with {bound.summary['discomfort_Kh']:.2f} K·h of discomfort."
+            f"The best plan found with perfect knowledge (a local optimum) costs "
+            f"{bound.summary['cost']:.2f}, with {bound.summary['discomfort_Kh']:.2f} K·h of discomfort."
         )
     _finish(summaries, folder, report)
 

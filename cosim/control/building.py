@@ -34,8 +34,9 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
         return load_own(Path(own[0]), own[1], options)
     if kind.startswith(OBJECT):
         raise InputError(
-            f"controller.type: this scenario ran with a Python object of the class {kind.removeprefix(OBJECT)}; "
-            'pass one to cosim.run again, or name its file, as in "my.py:MyController"'
+            f"controller.type: this scenario ran with a Python object of the class "
+            f"{kind.removeprefix(OBJECT)}; pass one to cosim.run again, or name its file, as in "
+            '"my.py:MyController"'
         )
     if kind not in BUILT_IN:
         hint = suggest(kind, BUILT_IN) or f'; use {", ".join(BUILT_IN)}, or your own as "my.py:MyController"'

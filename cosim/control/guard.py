@@ -52,7 +52,7 @@ class Guard:
                 )
             if answer.note:
                 warn(str(answer.note))
-            answer, status, details = answer.flow, answer.status, answer.details
+            status, details, answer = answer.status, answer.details, answer.flow
         asked = self._as_flows(answer)
         values = asked.tolist()
         if not math.isfinite(sum(values)):

@@ -16,7 +16,7 @@ _PACKAGE = Path(__file__).resolve().parents[1]
 
 
 def describe_exception(error: BaseException, file: str | None = None) -> str:
-    """The exception and where it came from: the last line in `file`, or else the last outside this package."""
+    """The exception and its place: the last line in `file`, or else the last outside this package."""
     frames = [
         f for f in traceback.extract_tb(error.__traceback__) if not Path(f.filename).is_relative_to(_PACKAGE)
     ]

@@ -1,5 +1,6 @@
 """Warnings about how a loop behaved, found in its time series, whichever controller ran it."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -36,8 +37,8 @@ def _fallbacks(trace: Trace) -> Iterator[str]:
     table = trace.timeseries
     failed = table[table["status"] == "fallback"]
     if len(failed):
-        causes = failed["violated"].value_counts() if "violated" in failed else {}
-        told = ", ".join(f"{cause} on {count}" for cause, count in causes.items())
+        causes = Counter(failed["violated"].dropna() if "violated" in failed else ())
+        told = ", ".join(f"{cause} on {count}" for cause, count in causes.most_common())
         yield (
             f"{len(failed)} of {len(table) - 1} steps fell back on a backup law, the first after "
             f"{failed['time_s'].iloc[0] / 3600:.3g} h" + (f". What failed: {told}" if told else "")
@@ -57,13 +58,13 @@ def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
         ),
         (shut & (reached < lower), "a zone was too cold with its flow at zero: supply air cannot heat"),
     ):
-        start, length = _longest(flags.any(axis=1))
+        start, length = _longest(flags.sum(axis=1) > 0)
         if (hours := trace.hours[start : start + length].sum()) >= _LONG_HOURS - 1e-9:
             yield f"saturation: for {hours:.3g} h from {trace.time[start] / 3600:.4g} h on, {story}"
 
 
 def _oscillation(trace: Trace) -> Iterator[str]:
-    """Swings that the controller's model foresaw are its plan, as in the saw-tooth of a large m, and no fault."""
+    """Swings that the controller's model foresaw, such as the saw-tooth of a large m, are no fault."""
     surprise = np.abs(zone_values(trace.timeseries, "prediction_error_{}_K"))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
         slope = np.sign(np.diff(temperature))
@@ -88,6 +89,6 @@ def _meter(trace: Trace, power: toolkit.PowerModel) -> Iterator[str]:
     metered = float(trace.step_energy.sum())
     if abs(metered - modelled) > _METER_GAP * max(metered, modelled) > 0:
         yield (
-            f"the plant's meter gives {metered:.4g} kWh where the [power] model gives {modelled:.4g} kWh. The "
-            "figures are the meter's, but economic controllers minimise the model"
+            f"the plant's meter gives {metered:.4g} kWh where the [power] model gives {modelled:.4g} kWh. "
+            "The figures are the meter's, but economic controllers minimise the model"
         )

@@ -86,7 +86,7 @@ def emissions(trace: Trace) -> float | None:
 
 
 def step_discomfort(trace: Trace) -> Array:
-    """K h in each step and zone, by the trapezoid rule. Both ends of a step are judged by that step's band."""
+    """K h in each step and zone, by the trapezoid rule. Both ends of a step are judged by its band."""
     ends = (trace.temperature[:-1], trace.temperature[1:])
     return np.mean([np.abs(end - np.clip(end, *trace.band)) for end in ends], axis=0) * trace.hours[:, None]
 

@@ -11,7 +11,7 @@ from cosim.errors import InputError
 Table = dict[str, Any]
 
 # In the table on the left, naming the key drops the inherited keys on the right.
-_DROPS = {
+_DROPS: dict[tuple[str, ...], dict[str, tuple[str, ...]]] = {
     ("plant",): {"fmu": ("parameters", "signals", "inputs", "record")},
     ("comfort",): {"setpoint": ("lower", "upper"), "lower": ("setpoint",), "upper": ("setpoint",)},
     ("conditions",): {"weather": ("outdoor", "solar"), "outdoor": ("weather",)},
@@ -52,7 +52,7 @@ def _replaces(name: str, table: Table, inherited: Table) -> bool:
 
 
 def nest(overrides: Mapping[str, Any], current: Table) -> Table:
-    """Turn dotted keys into tables. `key[2]` changes the second entry of the list that `current` has there."""
+    """Turn dotted keys into tables. `key[2]` changes the second entry of that list in `current`."""
     layer: Table = {}
     for dotted, given in overrides.items():
         value = _plain(given)

@@ -42,7 +42,7 @@ def absolute(name: str, folder: Path) -> Path:
 
 
 def map_paths(value: Any, change: Callable[[str], str], key: tuple[str, ...] = ()) -> Any:
-    """Copy a scenario's tables, with `change` applied to the path of each file of the user's that they name."""
+    """Copy a scenario's tables, with `change` applied to the path of each of the user's files."""
     if key in (("plant", "parameters"), ("controller", "options")):
         return value
     if isinstance(value, dict):

@@ -33,7 +33,7 @@ class PlantSettings(Section):
     """The building that is simulated. None of this reaches the controller."""
 
     fmu: str = Field("two_zone", min_length=1)
-    """An FMU, an IDF, or a shipped name. Naming one drops inherited parameters, signals, inputs and record."""
+    """An FMU, an IDF, or a shipped name. It drops inherited parameters, signals, inputs and record."""
     parameters: Annotated[
         dict[str, Annotated[Any, PlainValidator(_check_parameter)]], BeforeValidator(_flatten)
     ] = {}

@@ -114,8 +114,8 @@ class Scenario(Section):
         steps = seconds(self.duration) / seconds(self.step)
         if steps > limits.STEPS or steps * self.zone_count > limits.ZONE_STEPS:
             raise ValueError(
-                f'duration: "{self.duration}" is {steps:,.0f} steps; the limit is {limits.STEPS:,} steps, and '
-                f"{limits.ZONE_STEPS:,} steps times zones"
+                f'duration: "{self.duration}" is {steps:,.0f} steps; the limit is {limits.STEPS:,} steps, '
+                f"and {limits.ZONE_STEPS:,} steps times zones"
             )
         if abs(steps - round(steps)) > 1e-9 or steps < 0.5:
             raise ValueError(f'duration: "{self.duration}" is not a whole number of steps of "{self.step}"')
@@ -123,7 +123,7 @@ class Scenario(Section):
             raise ValueError(f'duration: "{self.duration}" is past the limit of {limits.YEARS} years')
         if self.preview > limits.PREVIEW:
             raise ValueError(
-                f"forecast.length, controller.replan or controller.lead: the forecast would be {self.preview:,} "
-                f'steps of "{self.step}"; the limit is {limits.PREVIEW:,}'
+                "forecast.length, controller.replan or controller.lead: the forecast would be "
+                f'{self.preview:,} steps of "{self.step}"; the limit is {limits.PREVIEW:,}'
             )
         return self

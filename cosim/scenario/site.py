@@ -1,4 +1,4 @@
-"""The tables that plant and controller share: `[air]`, `[power]`, `[comfort]`, `[conditions]`, `[forecast]`."""
+"""The tables that plant and controller share: air, power, comfort, conditions and forecast."""
 
 from typing import Annotated, Literal, Self
 

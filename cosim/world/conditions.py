@@ -68,7 +68,8 @@ def sample_conditions(scenario: Scenario) -> Conditions:
         key: str, profiles: Profile | list[Profile] | None, quantity: Quantity, after: int = ahead
     ) -> Array:
         assert profiles is not None
-        columns = [one(key, profile, quantity, after=after) for profile in each(profiles, zones)]
+        for_each: tuple[Profile, ...] = each(profiles, zones)
+        columns = [one(key, profile, quantity, after=after) for profile in for_each]
         return _read_only(np.column_stack(columns))
 
     if settings.outdoor is not None:
@@ -130,8 +131,8 @@ def _weather(scenario: Scenario, before: int) -> tuple[Array, Array | None]:
         raise InputError(f"conditions.weather: {error}") from None
     if weather.solar is None and scenario.conditions.solar is None:
         raise InputError(
-            f"conditions.weather: {path.name} has no column of global horizontal irradiance; name its column, "
-            "or set conditions.solar (0 for no sun)"
+            f"conditions.weather: {path.name} has no column of global horizontal irradiance; name its "
+            "column, or set conditions.solar (0 for no sun)"
         )
     outdoor = _checked("conditions.weather", weather.outdoor, "outdoor")
     return outdoor, None if weather.solar is None else _checked("conditions.weather", weather.solar, "solar")
@@ -142,9 +143,8 @@ def _checked(key: str, values: Array, quantity: Quantity) -> Array:
         low, high, factor, unit = _PLAUSIBLE[quantity]
         outside = values[(values < low) | (values > high)]
         if len(outside):
-            raise InputError(
-                f"{key}: {outside[0] * factor:g} is outside {low * factor:g} to {high * factor:g} {unit}".rstrip()
-            )
+            allowed = f"{low * factor:g} to {high * factor:g} {unit}".rstrip()
+            raise InputError(f"{key}: {outside[0] * factor:g} is outside {allowed}")
     return _read_only(values)
 
 
