@@ -20,6 +20,7 @@ _HOMES = {
     "export_modelica": "export.modelica.build",
     "inspect_fmu": "plant.fmu.inspection",
     "load": "scenario.loading",
+    "plot": "results.report.charts",
     "read_result": "results.files",
     "run": "running",
 }
@@ -31,6 +32,7 @@ if TYPE_CHECKING:
     from cosim.export.modelica.build import export_modelica
     from cosim.plant.fmu.inspection import inspect_fmu
     from cosim.results.files import read_result
+    from cosim.results.report.charts import plot
     from cosim.results.result import Comparison, Result
     from cosim.running import compare, run
     from cosim.scenario.loading import load
@@ -49,6 +51,7 @@ __all__ = [
     "export_modelica",
     "inspect_fmu",
     "load",
+    "plot",
     "read_result",
     "run",
 ]

@@ -1,0 +1,52 @@
+"""Which figures there are. Each maker yields nothing where the runs give it nothing to say."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from matplotlib.figure import Figure
+
+from cosim.errors import InputError
+from cosim.results.report import comfort, energy, mismatch, stability
+from cosim.results.report.extras import extras
+from cosim.results.report.page import Chart
+from cosim.results.report.view import View, view_of
+from cosim.results.result import Comparison, Result
+
+Maker = Callable[[View], Iterator[Chart]]
+
+TOPICS: dict[str, tuple[Maker, ...]] = {
+    "Comfort and energy": (
+        comfort.temperatures,
+        energy.totals,
+        energy.flow,
+        energy.power,
+        comfort.discomfort_map,
+        energy.conditions,
+    ),
+    "Stability and model mismatch": (
+        stability.lyapunov,
+        mismatch.prediction_error,
+        mismatch.disturbance,
+        mismatch.loosenings,
+        stability.statuses,
+    ),
+    "Also recorded": (extras,),
+}
+
+
+def charts(view: View, makers: Iterable[Maker]) -> Iterator[Chart]:
+    for make in makers if view.runs else ():
+        yield from make(view)
+
+
+def plot(result: Result | Comparison) -> dict[str, Figure]:
+    """The figures of a run's or a comparison's report, by the names of their PNG files.
+
+    They are Matplotlib figures that belong to the caller, and a notebook shows one that ends a cell. A figure
+    with nothing to say is left out: a PI controller has no "lyapunov", and a run without a step has none.
+    """
+    if not isinstance(result, Result | Comparison):
+        raise InputError(
+            f"plot takes what run, compare or read_result returns, not a {type(result).__name__}"
+        )
+    view = view_of(result)
+    return {chart.name: chart.figure for makers in TOPICS.values() for chart in charts(view, makers)}

@@ -1,0 +1,123 @@
+"""The figures of the zones' temperatures."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from cosim.results.kpis import Array, step_discomfort
+from cosim.results.report.drawing import (
+    Legend,
+    fill,
+    groups,
+    largest,
+    line,
+    name_panel,
+    run_line,
+    shade,
+    time_figure,
+    varies,
+)
+from cosim.results.report.page import Chart
+from cosim.results.report.style import FONT, GOOD, INK, MUTED, add_legend
+from cosim.results.report.thinning import even_groups, farthest, highs, lows
+from cosim.results.report.view import Run, View
+
+_PANELS = 5  # zones in one figure
+_MOST_ZONES = 20  # that each get a panel
+_MAP_COLUMNS = 350
+_NOTICEABLE = 0.01  # K
+_COLD_TO_WARM = LinearSegmentedColormap.from_list(
+    "cold to warm", ["#053061", "#4393c3", "#f4f4f4", "#d6604d", "#67001f"], N=255
+)
+
+
+def temperatures(view: View) -> Iterator[Chart]:
+    count = view.scenario.zone_count
+    caption = "A zone is comfortable while its line is in the green band"
+    caption += ", which is darker where it applies all day." if _band_moves(view) and view.period else "."
+    if count > _MOST_ZONES:
+        discomfort = np.max([step_discomfort(run.trace).sum(axis=0) for run in view.runs], axis=0)
+        worst = sorted(np.argsort(-discomfort, kind="stable")[:_PANELS].tolist())
+        title = f"Temperature in the {_PANELS} least comfortable of {count} zones"
+        yield Chart("temperature", title, caption, _zone_panels(view, worst))
+        return
+    for part in np.array_split(np.arange(count), -(-count // _PANELS)):
+        first, last = part[0] + 1, part[-1] + 1
+        yield Chart(
+            "temperature" if first == 1 else f"temperature_{first}_to_{last}",
+            "Temperature" if len(part) == count else f"Temperature in zones {first} to {last}",
+            caption,
+            _zone_panels(view, part.tolist()),
+        )
+
+
+def discomfort_map(view: View) -> Iterator[Chart]:
+    """Every zone at a glance, for when there are too many zones or days to follow their lines."""
+    count = view.scenario.zone_count
+    if count <= _PANELS and not view.period:
+        return
+    maps = [_outside(view, run) for run in view.runs]
+    reach = max(largest(outside) for _, outside in maps)
+    if reach < _NOTICEABLE:
+        return
+    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.0 + count / 40, 3.0))
+    for axes, run, (edges, outside) in zip(panels, view.runs, maps, strict=True):
+        rows = np.arange(count + 1) + 0.5
+        mesh = axes.pcolormesh(edges, rows, outside.T, cmap=_COLD_TO_WARM, norm=Normalize(-reach, reach))
+        axes.set_ylim(count + 0.5, 0.5)
+        axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        axes.grid(False)
+        name_panel(axes, run.label)
+    bar = figure.colorbar(mesh, ax=panels, aspect=30, pad=0.02)
+    bar.set_label("outside the comfort band (K)", fontsize=FONT, color=INK)
+    bar.ax.tick_params(labelsize=FONT - 0.5, color=MUTED, labelcolor=INK)
+    caption = "Each row is a zone: red is too warm, blue too cold, and each patch shows its worst step."
+    yield Chart("discomfort_map", "Where and when zones were uncomfortable", caption, figure)
+
+
+def _outside(view: View, run: Run) -> tuple[Array, Array]:
+    """The edges of the map's columns, and the signed distance from the band in each."""
+    time, temperature = view.time(run), run.trace.temperature
+    starts = groups(view, time[:-1]) if view.period else even_groups(len(time) - 1, _MAP_COLUMNS)
+    before, after = (
+        farthest(end - np.clip(end, *run.trace.band), starts) for end in (temperature[:-1], temperature[1:])
+    )
+    return np.append(time[starts], time[-1]), np.where(np.abs(before) > np.abs(after), before, after)
+
+
+def _band_moves(view: View) -> bool:
+    return any(map(varies, view.longest.trace.band))
+
+
+def _zone_panels(view: View, zones: Sequence[int]) -> Figure:
+    labels = [f"zone {zone + 1} (°C)" for zone in zones]
+    figure, panels = time_figure(view, labels, panel=1.5 if len(zones) <= 3 else 1.15)
+    legend: Legend = {}
+    reference = None if view.compared or view.period else view.longest.zones("reference_{}_degC")
+    for axes, zone in zip(panels, zones, strict=True):
+        band = _band(axes, view, zone)
+        for run in view.runs:
+            legend |= run_line(axes, view, run, run.trace.temperature[:, zone])
+        if reference is not None and zone < reference.shape[1] and varies(reference):
+            drawn = line(axes, view, view.time(view.longest), reference[:, zone], "#c77700", "--", 1.0)
+            legend["its reference"] = drawn
+    add_legend(figure, legend | band)
+    return figure
+
+
+def _band(axes: Axes, view: View, zone: int) -> Legend:
+    time = view.time(view.longest)
+    lower, upper = (edge[:, zone] for edge in view.longest.trace.band)
+    legend: Legend = {"comfort band": shade(axes, view, time, lower, upper, GOOD, 0.5)}
+    if view.period:
+        starts = groups(view, time[:-1])
+        inner = highs(lower, starts)
+        edges = np.append(time[starts], time[-1])
+        fill(axes, edges, inner, np.maximum(inner, lows(upper, starts)), GOOD, 0.9)
+    elif (setpoint := view.longest.zones("setpoint_{}_degC")).size:
+        legend["set-point"] = line(axes, view, time, setpoint[:, zone], "#2e7d4f", ":", 0.9)
+    return legend

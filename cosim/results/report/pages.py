@@ -1,0 +1,99 @@
+"""The report of a run, and of a comparison."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from pathlib import Path
+
+from cosim.results.report.charts import TOPICS, charts
+from cosim.results.report.facts import all_figures, headline, provenance
+from cosim.results.report.page import Listing, Note, Section, number, write_page
+from cosim.results.report.view import Run, View, runs_of, view_of
+from cosim.results.result import Comparison, Result
+from cosim.results.summary import RESULT_FORMAT
+from cosim.results.tables import read_json
+from cosim.scenario.schema import Scenario
+
+
+def write_run_report(result: Result, folder: Path) -> None:
+    runs, view = runs_of(result), view_of(result)
+    table = [headline(runs, [None], {})] if view.runs else []
+    top = Section("", [*_errors(runs, view), *table, *_warnings(runs, view)])
+    title = f"{result.scenario.name}: {runs[0].label}"
+    write_page(folder, title, _subtitle(result.scenario), [top, *_body(runs, view)])
+
+
+def write_comparison_report(comparison: Comparison, folder: Path, folders: Mapping[str, str]) -> None:
+    """`folders` has each label's sub-folder. The bound's is named in the folder's comparison.json."""
+    runs, view = runs_of(comparison), view_of(comparison)
+    rows, names = list(runs), [folders[run.label] for run in runs]
+    if view.bound:
+        rows.append(view.bound)
+        names.append(read_json(folder / "comparison.json", RESULT_FORMAT)["bound_folder"])
+    percent = comparison.table.set_index("controller").get("cost_above_bound_percent")
+    above = {} if percent is None else percent.dropna().to_dict()
+    table = headline(rows, [f"{name}/report.html" for name in names], above)
+    top = Section("", [*_errors(runs, view), table, _bound(comparison), *_warnings(runs, view)])
+    title = f"{comparison.scenario.name}: {_count(len(runs), 'controller')} compared"
+    write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)])
+
+
+def _body(runs: Sequence[Run], view: View) -> Iterator[Section]:
+    notes = list(_reading(view))
+    for heading, makers in TOPICS.items():
+        yield Section(heading, [*notes, *charts(view, makers)])
+        notes = []
+    yield Section("Summary in full", [all_figures(runs)] if view.runs else [])
+    scenario = Listing("The scenario, with every default filled in", view.scenario.to_toml())
+    yield Section("How this was made", [provenance(runs), scenario])
+
+
+def _reading(view: View) -> Iterator[Note]:
+    if view.runs and view.period:
+        days = round(view.period / 86_400)
+        span = "a day" if days == 1 else f"{days} days"
+        yield Note(
+            f"As the run is long, each line shows the mean of {span} at a time, and the shade around it "
+            "reaches to the lowest and highest values. Every step is in timeseries.csv."
+        )
+
+
+def _errors(runs: Sequence[Run], view: View) -> Iterator[Note]:
+    for run in runs:
+        if run.failed:
+            summary, planned = run.result.summary, run.result.scenario.clock.steps
+            who = run.label if view.compared else "The run"
+            text = f"{who} failed after {number(summary['steps'])} of {_count(planned, 'step')}"
+            yield Note(text, "error", [summary["error"]])
+
+
+def _warnings(runs: Sequence[Run], view: View) -> Iterator[Note]:
+    """A warning that several runs share is given once."""
+    labels: dict[str, list[str]] = {}
+    for run in runs:
+        for message in run.result.summary["warnings"]:
+            labels.setdefault(message, []).append(run.label)
+    items = [f"{' and '.join(who)}: {text}" if view.compared else text for text, who in labels.items()]
+    if items:
+        yield Note(_count(len(items), "warning"), "warning", items)
+
+
+def _bound(comparison: Comparison) -> Note:
+    if comparison.bound is None:
+        return Note(f"There is no bound on the cost, because {comparison.why_no_bound}.")
+    return Note(
+        "The bound is the best plan found for the whole run with perfect knowledge, played on the plant. "
+        "It is a local optimum, so a better plan may exist; and a controller can cost less by being less "
+        "comfortable."
+    )
+
+
+def _subtitle(scenario: Scenario) -> str:
+    plant = "the controller's own model" if scenario.plant.ideal else Path(str(scenario.plant.fmu)).name
+    facts = (
+        f"Plant: {plant}, {_count(scenario.zone_count, 'zone')}. "
+        f"Run: {scenario.duration} from {scenario.start}, in steps of {scenario.step}."
+    )
+    return f"{scenario.description}\n{facts}".strip()
+
+
+def _count(count: int, noun: str) -> str:
+    return f"{number(count)} {noun}" + ("" if count == 1 else "s")

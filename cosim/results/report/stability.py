@@ -1,0 +1,113 @@
+"""The figures of the Lyapunov function, and of how each step ended."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import ListedColormap, NoNorm
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from numpy.typing import NDArray
+
+from cosim.control.guard import STATUSES
+from cosim.results.report.drawing import Legend, largest, line, log_scale, name_panel, run_line, time_figure
+from cosim.results.report.page import Chart
+from cosim.results.report.style import BAD, DOUBTFUL, FONT, GOOD, INK, MUTED, add_legend, plain
+from cosim.results.report.thinning import even_groups, highs
+from cosim.results.report.view import Run, View
+
+_MARKS = 240  # across the axis, so that a single step of a long run is still wide enough to see
+_STRIPS = {
+    **dict(zip(STATUSES, (GOOD, DOUBTFUL, BAD), strict=True)),
+    "decrease held": "#c9d6e8",
+    "decrease missed": "#4b2e83",
+}
+
+
+def has_lyapunov(run: Run) -> bool:
+    """A user's own column `V` could be anything: it counts only with `J` or `xi` beside it."""
+    return largest(run.column("V")) > 0 and ("J" in run.numbers or "xi" in run.numbers)
+
+
+def has_bounds(run: Run) -> bool:
+    return "V" in run.numbers and "xi" in run.numbers
+
+
+def missed_decrease(run: Run) -> NDArray[np.bool_]:
+    """The steps that `decrease_held_share` does not count."""
+    return run.column("V") > run.column("xi") * (1 + 1e-6)
+
+
+def lyapunov(view: View) -> Iterator[Chart]:
+    runs = list(filter(has_lyapunov, view.runs))
+    free = [run for run in runs if not has_bounds(run)]
+    panels = [[run] for run in runs if has_bounds(run)] + ([free] if free else [])
+    if not panels:
+        return
+    figure, all_axes = time_figure(view, ["Vᵟ"] * len(panels), panel=1.15)
+    legend: Legend = {}
+    bounds: Legend = {}
+    for axes, shown in zip(all_axes, panels, strict=True):
+        log_scale(axes, (run.column(name) for run in runs for name in ("V", "xi", "zeta")))
+        for run in shown:
+            legend |= run_line(axes, view, run, run.column("V"))
+            bounds |= _bounds(axes, view, run) if has_bounds(run) else {}
+        if len(panels) > 1:
+            name_panel(axes, ", ".join(run.label for run in shown))
+    add_legend(figure, (legend if len(panels) == 1 or len(free) > 1 else {}) | bounds)
+    caption = "Vᵟ measures how far the plan is from the target, on a log scale"
+    caption += ": it must stay under ξ, which falls every m steps, and Vᵟ − βJ under ζ." if bounds else "."
+    yield Chart("lyapunov", "Lyapunov function" + (" and its bounds" if bounds else ""), caption, figure)
+
+
+def _bounds(axes: Axes, view: View, run: Run) -> Legend:
+    time = view.time(run)
+    legend: Legend = {
+        "ξ": line(axes, view, time, run.column("xi"), INK, "--", 0.9),
+        "ζ": line(axes, view, time, run.column("zeta"), MUTED, ":", 1.1),
+    }
+    if (missed := missed_decrease(run)).any():
+        starts = even_groups(len(missed), _MARKS)
+        marked = time[starts][np.logical_or.reduceat(missed, starts)]
+        colour, floor = _STRIPS["decrease missed"], axes.get_xaxis_transform()
+        axes.plot(marked, np.full(len(marked), 0.04), "|", color=colour, markersize=5, transform=floor)
+        legend["Vᵟ above ξ"] = Line2D([], [], color=colour, marker="|", linestyle="")
+    return legend
+
+
+def statuses(view: View) -> Iterator[Chart]:
+    """A strip of statuses for each run, and under it one of the decrease for a run that has bounds."""
+    codes = [_status_codes(run) for run in view.runs]
+    if not any(map(np.any, codes)) and not any(missed_decrease(run).any() for run in view.runs):
+        return
+    figure, (axes,) = time_figure(view, [""])
+    colours, top = ListedColormap(list(_STRIPS.values())), 0.0
+    for run, code in zip(view.runs, codes, strict=True):
+        time, starts = view.time(run), even_groups(len(code), _MARKS)
+        name = plain(run.label, 60) + (" (failed)" if run.failed else "")
+        axes.annotate(
+            name, (0, top + 0.8), (2, 0), textcoords="offset points", fontsize=FONT - 0.5, color=INK
+        )
+        top += 1.0
+        strips = [code, len(STATUSES) + missed_decrease(run)] if has_bounds(run) else [code]
+        for strip, height in zip(strips, (1.0, 0.6), strict=False):
+            edges, worst = np.append(time[starts], time[-1]), highs(strip, starts).astype(int)
+            axes.pcolormesh(edges, [top, top + height], [worst], cmap=colours, norm=NoNorm())
+            top += height + 0.1
+        top += 0.2
+    axes.set(ylim=(top, 0), yticks=[])
+    axes.spines["left"].set_visible(False)
+    axes.grid(False)
+    figure.set_figheight(0.6 + 0.19 * top)
+    bounded = any(map(has_bounds, view.runs))
+    shown = list(_STRIPS) if bounded else STATUSES
+    add_legend(figure, {name: Patch(color=_STRIPS[name]) for name in shown})
+    caption = "A relaxed step was solved with a loosened bound, and a fallback used a backup law"
+    caption += "; the thin strip says if the m-step decrease held on the real plant." if bounded else "."
+    yield Chart("status", "How each step ended", caption, figure)
+
+
+def _status_codes(run: Run) -> NDArray[np.float64]:
+    """Each step's place in `STATUSES`, where a later one is worse."""
+    status = run.result.timeseries["status"].iloc[:-1]
+    return status.map({name: place for place, name in enumerate(STATUSES)}).to_numpy(dtype=np.float64)

@@ -1,0 +1,102 @@
+"""What the figures are drawn from: one run or several, on one time axis."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from cosim.results.kpis import Array, Trace
+from cosim.results.report.style import INK, colours
+from cosim.results.result import Comparison, Result
+from cosim.results.timeseries import zone_values
+from cosim.scenario.schema import Scenario
+
+_MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
+_LONG = 21 * _DAY  # past this, a day's cycle is too narrow to be drawn as a line
+_PERIODS = 400
+_ALONE = "#27496d"  # no colour of a comparison, so a run's own report never shows it in another's colour
+
+
+@dataclass(frozen=True)
+class Run:
+    label: str
+    colour: str
+    result: Result
+
+    @cached_property
+    def trace(self) -> Trace:
+        return Trace(self.result.timeseries)
+
+    @property
+    def failed(self) -> bool:
+        return self.result.summary["status"] == "failed"
+
+    @cached_property
+    def numbers(self) -> pd.DataFrame:
+        """The columns that hold numbers. A user's controller may put text under any name."""
+        return self.result.timeseries.select_dtypes("number")
+
+    def column(self, name: str) -> Array:
+        """A column's value at each step. It is NaN where it is not finite, or the run has no such column."""
+        if name not in self.numbers:
+            return np.full(len(self.numbers) - 1, np.nan)
+        return _finite(self.trace.held(name))
+
+    def zones(self, pattern: str) -> Array:
+        """The same for a pattern such as `flow_{}_kg_s`, with a column for each zone or with none."""
+        return _finite(zone_values(self.numbers, pattern)[:-1])
+
+
+@dataclass(frozen=True)
+class View:
+    """`runs` are those that finished a step; with none, there is nothing to draw."""
+
+    scenario: Scenario
+    runs: list[Run]
+    compared: bool
+    bound: Run | None = None
+
+    @cached_property
+    def longest(self) -> Run:
+        """The run to take what all of them share from: the weather, the prices and the comfort band."""
+        return max(self.runs, key=lambda run: len(run.trace.time))
+
+    @property
+    def end(self) -> float:
+        return float(self.longest.trace.time[-1])
+
+    @cached_property
+    def unit(self) -> tuple[str, float]:
+        """The time axis's unit, and the seconds in it."""
+        if self.end < 2 * _HOUR:
+            return "min", _MINUTE
+        return ("h", _HOUR) if self.end <= 3 * _DAY else ("days", _DAY)
+
+    @cached_property
+    def period(self) -> float | None:
+        """For a long run, the whole days, in seconds, that are drawn together as a mean and a range."""
+        return math.ceil(self.end / _DAY / _PERIODS) * _DAY if self.end > _LONG else None
+
+    def time(self, run: Run) -> Array:
+        """The run's sampling instants, in the axis's unit."""
+        return run.trace.time / self.unit[1]
+
+
+def runs_of(subject: Result | Comparison) -> list[Run]:
+    if isinstance(subject, Result):
+        return [Run(subject.summary["controller"], _ALONE, subject)]
+    return [Run(label, colour, subject.results[label]) for label, colour in colours(subject.results).items()]
+
+
+def view_of(subject: Result | Comparison) -> View:
+    runs = [run for run in runs_of(subject) if run.result.summary["steps"]]
+    if isinstance(subject, Result):
+        return View(subject.scenario, runs, compared=False)
+    bound = subject.bound and Run("bound (a local optimum)", INK, subject.bound)
+    return View(subject.scenario, runs, compared=True, bound=bound)
+
+
+def _finite(values: Array) -> Array:
+    return np.where(np.isfinite(values), values, np.nan)
