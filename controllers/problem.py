@@ -13,6 +13,8 @@ from .protocol import Array
 from .solvers import Method, solver
 from .window import Window
 
+_SETTLED = 20  # iterations; after a solve of more, many constraints are still changing
+
 
 @dataclass(frozen=True, kw_only=True)
 class Solving:
@@ -28,16 +30,17 @@ class Problem:
         self._at = at = Variables.of(formulation)
         self._program = program = build(formulation)
         self._time_limit = solving.time_limit
-        sqp = solving.sqp_first and formulation.objective != "economic"
-        self._warm_methods: tuple[Method, ...] = ("sqp", "warm") if sqp else ("warm",)
-        self._warm = Compiled(solver(program, "warm", solving.time_limit))
-        self._solvers: dict[Method, Compiled] = {"warm": self._warm}
-        self._primed = False
+        self._sqp_first = solving.sqp_first and formulation.objective != "economic"
+        self._solvers: dict[Method, Compiled] = {
+            "cold": Compiled(solver(program, "cold", solving.time_limit))
+        }
+        self._inputs = self._solvers["cold"].inputs  # which all solvers share
+        self._restart: Method | None = None  # how to go on from the last solution, if there is one
         self._scale = 1.0
         self._zone_limit = np.array(formulation.system.limits.zone)
         self.outcome = ""  # the solver's word on the last attempt
 
-        self._guess, self._parameters, lower, upper, row_lower, row_upper = self._warm.inputs[:6]
+        self._guess, self._parameters, lower, upper, row_lower, row_upper = self._inputs[:6]
         self._lower, self._upper = lower, upper
         lower[:], upper[:], row_lower[:] = -np.inf, np.inf, -np.inf
         carried, rows = program.stage.size1_out(1), program.stage.size1_out(2)
@@ -98,9 +101,11 @@ class Problem:
 
         Attempts start from the last solution, and the final one from the given flows and states.
         """
-        for method in self._warm_methods if self._primed else ():
-            if self._run(method):
-                yield self._scale * self._solution[:, self._at.flow]
+        restart = self._restart
+        if restart and self._sqp_first and self._run("sqp"):
+            yield self._scale * self._solution[:, self._at.flow]
+        if restart and self._run(restart):
+            yield self._scale * self._solution[:, self._at.flow]
         if self._solve_from(window, flow, state):
             yield self._scale * self._solution[:, self._at.flow]
 
@@ -115,17 +120,18 @@ class Problem:
 
     def _run(self, method: Method) -> bool:
         if method not in self._solvers:
-            self._solvers[method] = Compiled(
-                solver(self._program, method, self._time_limit), self._warm.inputs
-            )
+            self._solvers[method] = Compiled(solver(self._program, method, self._time_limit), self._inputs)
         chosen = self._solvers[method]
         chosen.evaluate()
-        self.outcome = chosen.stats()["return_status"]
-        self._primed = self.outcome in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
-        if self._primed:
-            solution, _, _, of_bounds, of_rows, _ = chosen.outputs
-            self._guess[:], self._warm.inputs[6][:], self._warm.inputs[7][:] = solution, of_bounds, of_rows
-        return self._primed
+        stats = chosen.stats()
+        self.outcome = stats["return_status"]
+        if self.outcome not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
+            self._restart = None
+            return False
+        self._restart = "hot" if stats["iter_count"] <= _SETTLED else "warm"
+        solution, _, _, of_bounds, of_rows, _ = chosen.outputs
+        self._guess[:], self._inputs[6][:], self._inputs[7][:] = solution, of_bounds, of_rows
+        return True
 
     def start_found(self, window: Window) -> Array:
         """The first state of the last solution."""
@@ -135,6 +141,6 @@ class Problem:
         """Move the warm start on in time, for a solution that is tied to the clock."""
         horizon, program = self._formulation.horizon, self._program
         rows = program.stage.size1_out(1) + program.stage.size1_out(2)
-        of_bounds, of_rows = self._warm.inputs[6:]
+        of_bounds, of_rows = self._inputs[6:]
         for table in (self._solution, self._stages(of_bounds), of_rows[: rows * horizon].reshape(-1, rows)):
             table[:-steps] = table[steps:].copy()

@@ -7,7 +7,7 @@ import casadi as ca
 
 from .staged import StagedProgram
 
-Method = Literal["cold", "warm", "sqp"]
+Method = Literal["cold", "warm", "hot", "sqp"]
 
 _TOLERANCE = 1e-8
 _QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
@@ -22,16 +22,18 @@ _IPOPT: dict[str, Any] = {
     "mumps_scaling": 0,
     "mumps_mem_percent": 100,
 }
-# From the last solution and its multipliers, with the barrier already at its final size. The push off the
-# bounds is what lets the active set change in few iterations.
+# From the last solution and its multipliers. The push off the bounds lets the active set change.
 _WARM = {
-    "max_iter": 100,
+    "max_iter": 300,
     "warm_start_init_point": "yes",
-    "mu_init": 1e-9,
+    "mu_init": 1e-3,
     "warm_start_bound_push": 1e-2,
     "warm_start_slack_bound_push": 1e-2,
     "warm_start_mult_bound_push": 1e-2,
 }
+# The same with the barrier already at its final size: faster, but only while few constraints change.
+_HOT = _WARM | {"max_iter": 60, "mu_init": 1e-9}
+_STARTS = {"cold": {}, "warm": _WARM, "hot": _HOT}
 _SQP = {
     "qpsol": "qrqp",
     "qpsol_options": {
@@ -53,10 +55,10 @@ _SQP = {
 
 @lru_cache(maxsize=32)
 def solver(program: StagedProgram, method: Method, time_limit: float) -> ca.Function:
-    """IPOPT from a cold or a warm start, or a few full SQP steps. `time_limit` is in seconds."""
+    """IPOPT from one of its starts, or a few full SQP steps. `time_limit` is in seconds."""
     derivatives = dict(program.functions)
     nlp = derivatives.pop("nlp")
     if method == "sqp":
         return ca.nlpsol("sqp", "sqpmethod", nlp, _QUIET | _SQP)
-    ipopt = _IPOPT | (_WARM if method == "warm" else {}) | {"max_wall_time": time_limit}
+    ipopt = _IPOPT | _STARTS[method] | {"max_wall_time": time_limit}
     return ca.nlpsol("ipopt", "ipopt", nlp, _QUIET | derivatives | {"ipopt": ipopt})
