@@ -38,7 +38,7 @@ def load(job: Job, folder: Path) -> Any:
     while True:
         try:
             with contextlib.chdir(folder):  # FMPy changes folder, and stays there if it fails
-                return _WRAPPERS[job.major, job.model_exchange](
+                loaded = _WRAPPERS[job.major, job.model_exchange](
                     guid=job.token,
                     modelIdentifier=job.identifier,
                     unzipDirectory=str(folder),
@@ -55,6 +55,11 @@ def load(job: Job, folder: Path) -> Any:
                     "folder to LD_LIBRARY_PATH"
                 ) from error
             preloaded.add(missing[1])
+        else:
+            if job.major == 1:  # FMPy takes these statuses for pointers to text, and crashes on any but OK
+                for name in ("fmiInitializeSlave", "fmiDoStep"):
+                    getattr(loaded.dll, f"{job.identifier}_{name}").restype = ctypes.c_int
+            return loaded
 
 
 def _preload(library: Path) -> bool:

@@ -66,7 +66,7 @@ class FmuPlant:
                 total += reading
         except Fault as fault:
             began = self._clock.start + timedelta(seconds=self._steps * self._clock.step)
-            raise self._failure(f"in step {self._steps + 1} ({began:%m-%d %H:%M})", fault) from fault
+            raise self._failure(f"in the step from {began:%m-%d %H:%M}", fault) from fault
         self._steps += 1
         return PlantOutput(
             np.array(zones), self._mean_power(reading, total), translation.recorded(sent, outputs)

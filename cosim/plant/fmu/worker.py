@@ -1,7 +1,9 @@
 """The process in which a user's FMU runs. It answers one line of JSON to each that it is sent."""
 
+import ctypes
 import json
 import os
+import signal
 import sys
 import time
 from pathlib import Path
@@ -13,6 +15,7 @@ from cosim.plant.fmu.job import Fault, Job
 
 UNPACKED = "fmu"
 
+_PR_SET_PDEATHSIG = 1
 _WARNING = 1  # the FMI status
 _WARNINGS_PASSED_ON = 3
 _DYING = 0.25  # s that a process may take to end after it has dropped its connection
@@ -89,6 +92,8 @@ def main(folder: str) -> None:
         import resource
 
         resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    if sys.platform == "linux":  # a hung FMU would outlive a keeper that is killed
+        ctypes.CDLL(None).prctl(_PR_SET_PDEATHSIG, signal.SIGKILL, 0, 0, 0)
     session = _Session(Path(folder, UNPACKED))
     reply: dict[str, Any] = {"result": None}
     while True:
