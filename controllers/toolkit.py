@@ -2,7 +2,7 @@
 
 from .compiled import Compiled
 from .design import UnreachableTarget
-from .estimator import NoiseLevels
+from .estimator import Estimator, NoiseLevels
 from .flow_limits import FlowLimits
 from .model import Mass, RCModel, load_vector
 from .mpc import Mpc, MpcSettings
@@ -22,6 +22,7 @@ __all__ = [
     "Controller",
     "Decision",
     "DesignError",
+    "Estimator",
     "FlowLimits",
     "Forecast",
     "Mass",
