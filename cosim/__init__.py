@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 _HOMES = {
     "Comparison": "results.result",
     "Decision": "control.public",
+    "Fit": "fitting.fit",
     "InputError": "errors",
     "Observation": "control.public",
     "Result": "results.result",
@@ -18,6 +19,7 @@ _HOMES = {
     "compare": "running",
     "export_energyplus": "export.energyplus.build",
     "export_modelica": "export.modelica.build",
+    "fit": "fitting.fit",
     "inspect_fmu": "plant.fmu.inspection",
     "load": "scenario.loading",
     "plot": "results.report.charts",
@@ -30,6 +32,7 @@ if TYPE_CHECKING:
     from cosim.errors import InputError, RunError
     from cosim.export.energyplus.build import export_energyplus
     from cosim.export.modelica.build import export_modelica
+    from cosim.fitting.fit import Fit, fit
     from cosim.plant.fmu.inspection import inspect_fmu
     from cosim.results.files import read_result
     from cosim.results.report.charts import plot
@@ -41,6 +44,7 @@ if TYPE_CHECKING:
 __all__ = [
     "Comparison",
     "Decision",
+    "Fit",
     "InputError",
     "Observation",
     "Result",
@@ -49,6 +53,7 @@ __all__ = [
     "compare",
     "export_energyplus",
     "export_modelica",
+    "fit",
     "inspect_fmu",
     "load",
     "plot",

@@ -10,6 +10,8 @@ YEARS = 30
 ZONE_STEPS = 20_000_000
 ZONE_HORIZON = 30_000  # steps times zones in one optimal control problem
 BOUND_ZONE_STEPS = 30_000  # a longer run is compared without a bound
+FIT_STEPS = 60_000
+FIT_ZONE_STEPS = 1_000_000
 STUDY_RUNS = 100_000
 
 TOML_BYTES = 4 * MIB

@@ -1,0 +1,93 @@
+"""`cosim fit`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import cosim
+from cosim.cli.options import ScenarioArgument, Settings, overrides
+from cosim.cli.terminal import console, progress_bar, say
+from cosim.errors import InputError
+
+
+def fit(
+    scenario: ScenarioArgument,
+    out: Annotated[Path, typer.Option("--out", metavar="MODEL.toml", help="The model file to write.")],
+    data: Annotated[
+        Path | None, typer.Option("--data", metavar="CSV", help="A log to fit, in place of an experiment.")
+    ] = None,
+    columns: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column", metavar="SIGNAL=HEADER", help="A column of the log. Repeat it for each zone."
+        ),
+    ] = None,
+    units: Annotated[
+        list[str] | None,
+        typer.Option("--unit", metavar="SIGNAL=UNIT", help="A unit that the log's headers lack."),
+    ] = None,
+    timezone: Annotated[
+        str | None, typer.Option("--timezone", metavar="ZONE", help="The log's site, such as Europe/Berlin.")
+    ] = None,
+    date_format: Annotated[
+        str | None, typer.Option("--date-format", metavar="FORMAT", help='Such as "%d/%m/%Y %H:%M".')
+    ] = None,
+    mass: Annotated[
+        bool | None,
+        typer.Option("--mass/--no-mass", help="A mass state in each zone. By default the data decide."),
+    ] = None,
+    settings: Settings = None,
+    report: Annotated[bool, typer.Option("--report/--no-report", help="Draw MODEL.fit.png.")] = True,
+) -> None:
+    """Find the controller's model, from an experiment on the plant or from a log."""
+    from cosim.fitting.files import figure_path
+
+    loaded, given_units = cosim.load(scenario, overrides(settings)), _by_signal(units, "--unit", "flow=cfm")
+    if twice := [signal for signal, found in given_units.items() if len(set(found)) > 1]:
+        raise InputError(f"--unit: {twice[0]} has more than one; put units that differ in the headers")
+    with progress_bar(loaded.name) as progress:
+        result = cosim.fit(
+            loaded,
+            data,
+            columns=_by_signal(columns, "--column", "temperature=West"),
+            units={signal: found[0] for signal, found in given_units.items()},
+            timezone=timezone,
+            date_format=date_format,
+            mass=mass,
+            out=out,
+            report=report,
+            progress=progress,
+        )
+    _show(result)
+    say(f"Model: {out}" + (f"\nFigure: {figure_path(out)}" if report else ""))
+
+
+def _by_signal(entries: list[str] | None, flag: str, example: str) -> dict[str, list[str]]:
+    grouped: dict[str, list[str]] = {}
+    for entry in entries or ():
+        signal, _, value = (part.strip() for part in entry.partition("="))
+        if not value:
+            raise InputError(f'{flag} "{entry}": write the signal, = and a value, as in {example}')
+        grouped.setdefault(signal, []).append(value)
+    return grouped
+
+
+def _show(result: "cosim.Fit") -> None:
+    from rich import box
+    from rich.table import Table
+
+    errors = result.errors
+    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table.add_column("K RMS, ahead by")
+    for lead in errors.index:
+        table.add_column(lead, justify="right")
+    for name, row in (
+        ("model", errors["error_K"]),
+        ("its worst zone", errors.filter(regex=r"error_\d").max(axis=1)),
+        ("assuming no change", errors["persistence_error_K"]),
+    ):
+        table.add_row(name, *(f"{value:.3f}" for value in row))
+    states = "air and mass states" if result.model.mass else "one state a zone"
+    say(f"Fitted {states}. Errors on the last third of the data, which was not fitted:")
+    console().print(table)

@@ -1,0 +1,139 @@
+"""An experiment on the plant that needs no model of it."""
+
+from contextlib import closing
+
+import numpy as np
+
+from cosim.control.guard import Guard
+from cosim.control.package import toolkit
+from cosim.control.task import system_of
+from cosim.errors import InputError, RunError, warn
+from cosim.fitting.measurements import Array, Measurements
+from cosim.loop import closed_loop
+from cosim.plant.opening import open_plant
+from cosim.results.record import Record
+from cosim.scenario.schema import Scenario
+from cosim.simulation import Progress
+from cosim.world.world import World
+
+_REACH = 1.5  # K from the centre to the furthest target
+_SAFE = 3.0  # K from the centre that zones are meant to stay within
+_HOLD_HOURS = (0.5, 12.0)  # the shortest and longest time that a target is kept
+_DITHER = 0.25  # K that the random part of the flow moves a zone in a step
+_ERROR_SHARE, _LOAD_SHARE = 0.4, 0.4  # of the errors in temperature and in load, corrected in a step
+_FIRST_PROBE = 0.02  # the share of a zone's flow that is at first feared to cool it by 1 K in a step
+_LARGEST_DITHER = 0.15  # of a zone's flow
+_LEAST_LIFT = 2.0  # K between a zone and the supply air
+_STREAM = 100  # apart from those of the world
+
+
+class Exciter:
+    """A loop for each zone that follows its load, with random targets and a random dither on the flow.
+
+    The loop must know how far a kW cools its zone in a step. It starts by fearing a very light zone, and
+    learns the truth from the response to the dither, which no load or noise is correlated with.
+    """
+
+    def __init__(self, centre: Array, system: toolkit.System, steps: int, seed: int) -> None:
+        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+        zones, self._air = len(centre), system.model
+        offsets = [_targets(random, steps, system.step) for _ in range(zones)]
+        self._targets = centre + np.column_stack(offsets)
+        self._signs = random.choice((-1.0, 1.0), size=(steps, zones))
+        share = np.minimum(system.limits.zone, system.limits.total / zones)
+        self._full = share * self._cooling_per_flow(centre)  # kW
+        self._effect = 1 / (_FIRST_PROBE * self._full)  # K per kW
+        self._load = np.zeros(zones)  # kW of cooling that would hold the temperature
+        self._sums = np.zeros((3, zones))
+        self._cooling: list[Array] = []
+        self.seen: list[toolkit.Observation] = []
+
+    def step(self, observation: toolkit.Observation) -> Array:
+        k, temperature = len(self.seen), observation.temperature
+        self.seen.append(observation)
+        if k >= 2:
+            self._learn(k)
+        if k >= 1:
+            stored = (temperature - self.seen[-2].temperature) / self._effect
+            self._load += _LOAD_SHARE * (self._cooling[-1] + stored - self._load)
+        steady = self._load + _ERROR_SHARE * (temperature - self._targets[k]) / self._effect
+        per_flow = self._cooling_per_flow(temperature)
+        dither = np.minimum(_DITHER / self._effect, _LARGEST_DITHER * self._full) * self._signs[k]
+        flow = observation.limits.clip((steady + dither) / per_flow)
+        self._cooling.append(flow * per_flow)
+        return flow
+
+    def _cooling_per_flow(self, temperature: Array) -> Array:
+        return self._air.specific_heat * np.maximum(temperature - self._air.supply_temperature, _LEAST_LIFT)
+
+    def _learn(self, k: int) -> None:
+        """An instrumental-variable estimate, taken at its upper bound: too high an effect is the safe side."""
+        earlier, last, now = (seen.temperature for seen in self.seen[-3:])
+        bend, change = now - 2 * last + earlier, self._cooling[-1] - self._cooling[-2]
+        weight = self._signs[k - 1] - self._signs[k - 2]
+        self._sums += (-weight * bend, weight * change, (weight * (bend + self._effect * change)) ** 2)
+        response, cause, scatter = self._sums
+        bound = (np.maximum(response, 0) + 0.5 * np.sqrt(scatter)) / np.maximum(cause, 1e-12)
+        bound = np.where(cause > 0, bound, self._effect / 1.5)
+        self._effect = np.clip(bound, self._effect / 2, self._effect * 1.5).clip(0.5 / self._full)
+
+
+def _targets(random: np.random.Generator, steps: int, step: float) -> Array:
+    """Levels on alternate sides of zero, held for times that are spread evenly on a log scale."""
+    hours = np.exp(random.uniform(*np.log(_HOLD_HOURS), size=steps))
+    ends = np.cumsum(np.maximum(np.round(hours * 3600 / step), 2))
+    sides = random.choice((-1.0, 1.0)) * (-1.0) ** np.arange(steps)
+    levels = sides * random.uniform(0.3, 1.0, size=steps) * _REACH
+    return levels[np.searchsorted(ends, np.arange(steps), side="right")]
+
+
+def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements:
+    """Run the experiment for the scenario's duration, through its sensors and dampers."""
+    world, system = World.of(scenario), system_of(scenario)
+    steps, centre = world.clock.steps, _centre(scenario, world)
+    exciter, record = Exciter(centre, system, steps, scenario.seed), Record(steps, scenario.zone_count)
+    with closing(open_plant(scenario, world.conditions, system)[0]) as plant:
+        try:
+            for done in closed_loop(plant, Guard(exciter, system.limits), world, record):
+                if progress:
+                    progress(done, steps)
+        except RunError as error:
+            raise RunError(f"the experiment failed at step {record.steps}: {error}") from None
+    known = world.conditions
+    data = Measurements(
+        step=world.clock.step,
+        temperature=record.reading[:steps],
+        fresh=np.array([seen.fresh for seen in exciter.seen]),
+        flow=record.command[:steps],
+        outdoor=known.outdoor[:steps],
+        solar=known.solar[:steps],
+        gain=known.gain[:steps],
+    )
+    _warn_of_excursions(data, centre)
+    return data
+
+
+def _centre(scenario: Scenario, world: World) -> Array:
+    """Each zone's lowest set-point; in a band, as far below its lowest upper edge as the targets reach."""
+    upper, lower = world.conditions.upper.min(axis=0), world.conditions.lower.max(axis=0)
+    centre = upper - np.clip((upper - lower) / 2, 0, _REACH)
+    if centre.min() - _REACH < scenario.air.supply_temperature + _LEAST_LIFT:
+        raise InputError(
+            f"comfort: the experiment would cool a zone to {centre.min() - _REACH:g} °C, which is too near "
+            f"air.supply_temperature, {scenario.air.supply_temperature:g} °C; raise the set-point for the fit"
+        )
+    return centre
+
+
+def _warn_of_excursions(data: Measurements, centre: Array) -> None:
+    """Leave out the time that a zone takes to come within the limits from where the plant starts."""
+    distance = np.abs(data.temperature - centre)
+    arrived = np.maximum.accumulate(distance <= _REACH, axis=0) | (distance > _REACH).all(axis=0)
+    k, zone = np.unravel_index(np.argmax(distance * arrived), distance.shape)
+    if distance[k, zone] > _SAFE:
+        reached = data.temperature[k, zone]
+        warn(
+            f"in the experiment zone {zone + 1} reached {reached:.1f} °C after {k * data.step / 3600:.3g} h, "
+            f"more than {_SAFE:g} K from {centre[zone]:g} °C"
+            + (", with no air supplied" if reached < centre[zone] and not data.flow[k - 1, zone] else "")
+        )

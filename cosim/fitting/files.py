@@ -1,0 +1,52 @@
+"""The files of a fit: written whole or not at all, and never over anything but an earlier model."""
+
+import os
+import tempfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from cosim.errors import InputError, RunError, collect_warnings
+from cosim.scenario.model import read_model
+
+
+def figure_path(out: Path) -> Path:
+    return out.with_suffix(".fit.png")
+
+
+def check_out(out: Path) -> None:
+    """Refuse, before any work is done, a place that the model could not or should not be written to."""
+    try:
+        if out.is_dir() or out.suffix.lower() != ".toml":
+            raise InputError(f"{out}: name a .toml file for the model, such as model.toml")
+        if out.exists() and not _is_model(out):
+            raise InputError(f"{out} exists and is no model file, so it is not replaced; name another file")
+        with tempfile.TemporaryFile(dir=next(folder for folder in out.absolute().parents if folder.exists())):
+            pass
+    except OSError as error:
+        raise InputError(f"the model cannot be written to {out}: {error.strerror}") from None
+
+
+def write_files(contents: Mapping[Path, bytes]) -> None:
+    """Write all beside their places, and only then move them there, in order."""
+    partials = {path: path.with_name(f".{os.getpid()}-{at}.partial") for at, path in enumerate(contents)}
+    try:
+        for path, content in contents.items():
+            path.parent.mkdir(parents=True, exist_ok=True)
+            partials[path].write_bytes(content)
+        for path, partial in partials.items():
+            partial.replace(path)
+    except OSError as error:
+        raise RunError(f"{path} could not be written: {error.strerror}. The model is not saved") from None
+    finally:
+        for partial in partials.values():
+            if partial.exists():
+                partial.unlink()
+
+
+def _is_model(path: Path) -> bool:
+    try:
+        with collect_warnings():
+            read_model(path)
+    except InputError:
+        return False
+    return True

@@ -1,0 +1,58 @@
+"""What a model leaves unexplained: the filter's noise levels, and sudden changes of the unknown gain."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.ndimage import maximum_filter1d
+from scipy.optimize import minimize
+
+from cosim.control.package import toolkit
+from cosim.fitting.kalman import ZoneFilter
+from cosim.fitting.measurements import Array, Flags
+from cosim.fitting.zone import Zone
+
+# Even exact data leave the filter some doubt, or it would not cope with the first thing that they lacked.
+_LEAST_SENSOR, _LEAST_STATE = 0.01, 0.005  # K
+_LEAST_DRIFT = 0.005  # typical heats
+_SURE = 4.0  # standard errors, from which on a jump is no chance
+_LEAST_JUMP = 0.08  # typical heats
+_APART_HOURS = 2.0  # between jumps that are found in one pass
+_PASSES = 6
+
+
+def first_guess(heat: float) -> toolkit.NoiseLevels:
+    return toolkit.NoiseLevels(sensor=0.05, state=0.02, drift=0.1 * heat)
+
+
+def likeliest_levels(records: Sequence[tuple[ZoneFilter, Array, Flags]], heat: float) -> toolkit.NoiseLevels:
+    """The noise levels of greatest likelihood, for zones given by their filter, step maps and jumps."""
+
+    def levels(logs: Array) -> toolkit.NoiseLevels:
+        sensor, state, drift = np.exp(logs).tolist()
+        return toolkit.NoiseLevels(sensor=sensor, state=state, drift=drift)
+
+    def deviance(logs: Array) -> float:
+        runs = (kalman.run(maps, levels(logs), jumps) for kalman, maps, jumps in records)
+        return sum(run.deviance for run in runs)
+
+    guess = first_guess(heat)
+    start = np.log([guess.sensor, guess.state, guess.drift])
+    bounds = np.log([(_LEAST_SENSOR, 10), (_LEAST_STATE, 10), (_LEAST_DRIFT * heat, 10 * heat)])
+    options = {"initial_simplex": start + np.vstack((np.zeros(3), np.eye(3))), "xatol": 0.03, "fatol": 0.3}
+    return levels(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
+
+
+def find_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels) -> Array:
+    """The kW by which the unknown gain jumps at each step: zero at most. The clearest are taken first."""
+    sizes = np.zeros(len(zone.supply))
+    reach = max(round(_APART_HOURS * 3600 / zone.step), 2)
+    for _ in range(_PASSES):
+        size, error = kalman.jump_evidence(maps, kalman.run(maps, noise, sizes != 0))
+        evidence = np.abs(size) / error * (np.abs(size) > _LEAST_JUMP * zone.typical_heat) * (sizes == 0)
+        found = (evidence > max(_SURE, evidence.max() / 3)) & (
+            evidence == maximum_filter1d(evidence, 2 * reach + 1)
+        )
+        if not found.any():
+            break
+        sizes[found] = size[found]
+    return sizes
