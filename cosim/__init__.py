@@ -16,15 +16,20 @@ _HOMES = {
     "Result": "results.result",
     "RunError": "errors",
     "Scenario": "scenario.schema",
+    "Study": "study.schema",
+    "StudyResult": "study.result",
     "compare": "running",
     "export_energyplus": "export.energyplus.build",
     "export_modelica": "export.modelica.build",
     "fit": "fitting.fit",
     "inspect_fmu": "plant.fmu.inspection",
     "load": "scenario.loading",
+    "load_study": "study.loading",
     "plot": "results.report.charts",
     "read_result": "results.files",
+    "read_study": "study.files",
     "run": "running",
+    "run_study": "study.running",
 }
 
 if TYPE_CHECKING:
@@ -40,6 +45,11 @@ if TYPE_CHECKING:
     from cosim.running import compare, run
     from cosim.scenario.loading import load
     from cosim.scenario.schema import Scenario
+    from cosim.study.files import read_study
+    from cosim.study.loading import load_study
+    from cosim.study.result import StudyResult
+    from cosim.study.running import run_study
+    from cosim.study.schema import Study
 
 __all__ = [
     "Comparison",
@@ -50,15 +60,20 @@ __all__ = [
     "Result",
     "RunError",
     "Scenario",
+    "Study",
+    "StudyResult",
     "compare",
     "export_energyplus",
     "export_modelica",
     "fit",
     "inspect_fmu",
     "load",
+    "load_study",
     "plot",
     "read_result",
+    "read_study",
     "run",
+    "run_study",
 ]
 
 

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 
 import typer
 
-from cosim.cli import fits, fmus, runs
+from cosim.cli import fits, fmus, runs, studies
 from cosim.cli.terminal import WarningPrinter, complain
 from cosim.errors import InputError, RunError
 
@@ -40,7 +40,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     return guarded
 
 
-for _command in (runs.run, runs.compare, fits.fit, fmus.inspect, fmus.export):
+for _command in (runs.run, runs.compare, studies.study, fits.fit, fmus.inspect, fmus.export):
     app.command()(_with_exit_status(_command))
 
 

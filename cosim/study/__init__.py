@@ -1,0 +1,1 @@
+"""Robustness studies: many runs of one scenario, and a verdict on each controller."""

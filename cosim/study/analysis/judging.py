@@ -1,0 +1,43 @@
+"""Whether a run meets the requirements, and by how much it misses them."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+from cosim.study.axes import is_number
+from cosim.study.schema import Requirement
+from cosim.study.trials import Outcome
+
+FAILED = "run failed"
+WATCHED = "discomfort_Kh"  # what makes one run worse than another when nothing is required
+
+
+def unmet(require: Mapping[str, Requirement], outcome: Outcome) -> list[str]:
+    """The figures that are outside their limits or missing. A run passes if there are none."""
+    if outcome.error:
+        return [FAILED]
+    return list(dict.fromkeys(name for name, excess in _excesses(require, outcome) if excess > 0))
+
+
+def severity(require: Mapping[str, Requirement], outcome: Outcome) -> list[float]:
+    """Orders runs from good to bad: by the largest excess over a limit, then the next largest, and so on."""
+    if outcome.error:
+        return [math.inf] * (2 * len(require) + 2)
+    return [
+        *sorted((excess for _, excess in _excesses(require, outcome)), reverse=True),
+        outcome.figures[WATCHED],
+    ]
+
+
+def spell_requirement(name: str, limits: Requirement) -> str:
+    if limits.min is None or limits.max is None:
+        return f"{name} ≤ {limits.max:g}" if limits.min is None else f"{name} ≥ {limits.min:g}"
+    return f"{limits.min:g} ≤ {name} ≤ {limits.max:g}"
+
+
+def _excesses(require: Mapping[str, Requirement], outcome: Outcome) -> Iterator[tuple[str, float]]:
+    """As shares of their limits, or in the figure's own unit where the limit is zero."""
+    for name, limits in require.items():
+        value = outcome.figures[name]
+        for sign, limit in ((1, limits.max), (-1, limits.min)):
+            if limit is not None:
+                yield name, sign * (value - limit) / (abs(limit) or 1) if is_number(value) else math.inf

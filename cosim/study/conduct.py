@@ -1,0 +1,85 @@
+"""The course of a study: the samples, then the searches, then the summary."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+from cosim.results.files import folder_names
+from cosim.results.summary import RESULT_FORMAT, versions
+from cosim.study.analysis.influence import rank_keys
+from cosim.study.analysis.judging import severity, unmet
+from cosim.study.analysis.margins import margin_searches, margin_table
+from cosim.study.analysis.table import figures_of, run_table, trials_of
+from cosim.study.analysis.verdict import differences, gather_warnings, interval_method, verdict
+from cosim.study.analysis.worst import Finding, climb
+from cosim.study.axes import Axis
+from cosim.study.execution.bench import Bench, Search
+from cosim.study.result import StudyResult
+from cosim.study.sampling import Case
+from cosim.study.schema import Study
+
+
+def conduct(
+    study: Study, cases: Sequence[Case], axes: list[Axis], bench: Bench
+) -> tuple[StudyResult, list[str]]:
+    """The result, and the key of each row's outcome."""
+    labels, trials, margins = list(study.controllers), trials_of(study, cases), margin_searches(study, axes)
+    climbs = len(labels) * study.search.worst_runs * study.search.worst
+    bench.total = len(trials) + sum(search.budget for search in margins) + climbs
+
+    keys = bench.run(trials)
+    outcomes = [bench.outcomes[key] for key in keys]
+    runs = run_table(study, cases, outcomes)
+    own = {label: runs[runs["controller"] == label] for label in labels}
+    influence = {label: rank_keys(study, axes, own[label]) for label in labels}
+    worst: dict[str, Finding] = {}
+    for label in labels:
+        row = max(own[label].index, key=lambda row: severity(study.require, outcomes[row]))
+        worst[label] = trials[row], outcomes[row]
+
+    searches = [
+        Search(climb(study, _by_influence(axes, influence[label]), worst[label]), study.search.worst_runs)
+        for label in (labels if study.search.worst else ())
+    ]
+    found = bench.search([*searches, *margins])
+    worst |= dict(zip(labels, found[: len(searches)], strict=False))
+
+    verdicts = {
+        label: verdict(study, own[label])
+        | {"influence": influence[label], "worst": _describe(study, worst[label], f"worst/{name}.toml")}
+        for label, name in zip(labels, folder_names(labels), strict=True)
+    }
+    summary = {
+        "format": RESULT_FORMAT,
+        "study": study.name,
+        "met": all(each["met"] for each in verdicts.values()),
+        "required_share": study.share,
+        "confidence": study.confidence,
+        "interval_method": interval_method(study),
+        "samples": study.sample_count,
+        "grid_points": study.grid_size,
+        "controllers": verdicts,
+        "differences": list(differences(study, runs)),
+        "warnings": list(gather_warnings(study, outcomes)),
+        "runs_made": len(bench.outcomes) - bench.reused,
+        "runs_reused": bench.reused,
+        "versions": dict(versions()),
+    }
+    table = margin_table(found[len(searches) :])
+    return StudyResult(study=study, runs=runs, margins=table, summary=summary), keys
+
+
+def _by_influence(axes: list[Axis], ranks: list[dict[str, Any]]) -> list[Axis]:
+    shares = {rank["key"]: rank["share"] for rank in ranks}
+    return sorted(axes, key=lambda axis: -shares.get(axis.key, 0))
+
+
+def _describe(study: Study, finding: Finding, file: str) -> dict[str, Any]:
+    trial, outcome = finding
+    return {
+        "file": file,
+        "values": json.loads(json.dumps(trial.values, default=str)),  # TOML has dates, and JSON has none
+        "unmet": unmet(study.require, outcome),
+        "error": outcome.error,
+        "figures": {name: outcome.figures.get(name) for name in figures_of(study)},
+    }

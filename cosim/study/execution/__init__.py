@@ -1,0 +1,1 @@
+"""Getting runs done: in processes of this machine or on a cluster, and each only once."""

@@ -1,0 +1,61 @@
+"""Controllers that are Python objects, made fit to travel."""
+
+import hashlib
+import re
+import site
+import sys
+import sysconfig
+from pathlib import Path
+from types import ModuleType
+
+from cosim.control.package import toolkit
+from cosim.errors import InputError
+
+
+def pickled(controller: object) -> tuple[bytes, str]:
+    """The object with the code of its class, and a digest that is the same when the script is run again."""
+    import cloudpickle
+
+    own = _own_modules(controller) - {
+        sys.modules[name] for name in cloudpickle.list_registry_pickle_by_value()
+    }
+    try:
+        for module in own:
+            cloudpickle.register_pickle_by_value(module)
+        content = stable = cloudpickle.dumps(controller)
+    except Exception as error:
+        raise InputError(
+            f"controllers: the {type(controller).__name__} cannot be sent to a worker ({error}); name its "
+            'class instead, as in "my.py:MyController"'
+        ) from error
+    finally:
+        for module in own:
+            cloudpickle.unregister_pickle_by_value(module)
+    # Left out: cloudpickle's random tag for each class, and the process number in a notebook's cells.
+    for tag in list(getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", ())):
+        stable = stable.replace(tag.encode(), b"")
+    return content, hashlib.sha256(re.sub(rb"ipykernel_\d+", b"", stable)).hexdigest()
+
+
+def _own_modules(controller: object) -> set[ModuleType]:
+    """The user's modules that the object's class is in or draws on, which a worker may not find."""
+    installed: list[str | Path] = [
+        *site.getsitepackages(),
+        site.getusersitepackages(),
+        sysconfig.get_path("stdlib"),
+        *(Path(file).parents[depth] for file, depth in ((__file__, 2), (toolkit.__file__, 0))),
+    ]
+    seen: set[ModuleType] = set()
+    waiting = [*type(controller).__mro__, *map(type, getattr(controller, "__dict__", {}).values())]
+    while waiting:
+        thing: object = waiting.pop()
+        module = thing if isinstance(thing, ModuleType) else sys.modules.get(getattr(thing, "__module__", ""))
+        if module is None or module in seen or sys.modules.get(module.__name__) is not module:
+            continue
+        file = Path(getattr(module, "__file__", None) or "")
+        if module.__name__ == "__main__" or (
+            file.suffix == ".py" and not any(map(file.is_relative_to, installed))
+        ):
+            seen.add(module)
+            waiting += [v for v in vars(module).values() if isinstance(v, ModuleType) or callable(v)]
+    return seen

@@ -1,0 +1,158 @@
+"""Long-lived worker processes. One that is lost is replaced, and costs only the run that it had."""
+
+import json
+import os
+import pickle
+import re
+import signal
+import subprocess
+import sys
+import threading
+from collections.abc import Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from contextlib import closing, contextmanager, suppress
+from pathlib import Path
+
+from cosim.errors import RunError
+from cosim.plant.fmu import keeper
+from cosim.scenario.durations import spell
+from cosim.study.execution.jobs import Context, Job, Reply, Workers
+
+_PACKAGE = Path(__file__).resolve().parents[2]
+_ONE_THREAD = dict.fromkeys(
+    ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"), "1"
+)
+_FAREWELL = 3.0  # s; a little more than a worker gives itself
+_FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP")
+
+
+class Pool:
+    """Runs each job in a process, and starts as many as there are threads that call it at once."""
+
+    def __init__(self, context: Context, mirror: Path | None = None) -> None:
+        self._setting = context, mirror
+        self._idle: list[subprocess.Popen[bytes]] = []
+        self._all: set[subprocess.Popen[bytes]] = set()
+        self._lock, self._closed = threading.Lock(), False
+
+    def run(self, job: Job) -> Reply:
+        """A job whose process was killed from outside gets a second one."""
+        reply, killed = self._attempt(job)
+        return self._attempt(job)[0] if killed else reply
+
+    def close(self) -> None:
+        with self._lock:
+            self._closed, processes, idle = True, list(self._all), self._idle
+        for process in processes:
+            _hang_up(process)
+        for process in processes:
+            _end(process)
+        for process in idle:
+            self._forget(process)
+
+    def _attempt(self, job: Job) -> tuple[Reply, bool]:
+        process = self._borrow()
+        reply = _ask(process, job)
+        if isinstance(reply, dict):
+            with self._lock:
+                self._idle.append(process)
+            return reply, False
+        self._forget(process)
+        cause = _signal_name(process.returncode)
+        return {
+            "error": _obituary(process.returncode, reply, self._setting[0].timeout)
+        }, cause in _FROM_OUTSIDE
+
+    def _borrow(self) -> "subprocess.Popen[bytes]":
+        with self._lock:
+            if self._closed:
+                raise RunError("the study was stopped")
+            process = self._idle.pop() if self._idle else None
+            if fresh := process is None:
+                self._all.add(process := _start())
+        assert process
+        if fresh and isinstance(_ask(process, self._setting), str):
+            self._forget(process)
+            raise RunError("a worker process ended as it started; what it printed, if anything, says why")
+        if process.poll() is None:
+            return process
+        self._forget(process)
+        return self._borrow()
+
+    def _forget(self, process: "subprocess.Popen[bytes]") -> None:
+        _hang_up(process)
+        _end(process)
+        assert process.stdout
+        process.stdout.close()
+        with self._lock:
+            self._all.discard(process)
+
+
+@contextmanager
+def local_workers(context: Context, count: int | None) -> Iterator[Workers]:
+    """`count` processes, or one for each core that this process may use. The threads only wait for them."""
+    count = count or (len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1)
+    with ThreadPoolExecutor(count) as threads, closing(Pool(context)) as pool:
+        yield Workers(lambda job: threads.submit(pool.run, job), Future.result, 2 * count)
+
+
+def _start() -> "subprocess.Popen[bytes]":
+    try:
+        return subprocess.Popen(
+            keeper.command("cosim.study.execution.worker"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | _ONE_THREAD,
+            start_new_session=True,  # out of reach of Ctrl-C, which would pass for a failed run
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+    except OSError as error:
+        raise RunError(f"a worker process cannot be started: {error}") from error
+
+
+def _ask(process: "subprocess.Popen[bytes]", request: object) -> Reply | str:
+    """The worker's reply, or else its last words."""
+    assert process.stdin and process.stdout
+    with suppress(OSError, ValueError):  # it has gone, as the next lines find out
+        process.stdin.write(pickle.dumps(request))
+        process.stdin.flush()
+    words = b""
+    for line in process.stdout:
+        if line.startswith(b"{"):
+            with suppress(ValueError):  # cut short by a crash
+                return json.loads(line)
+        words += line
+    return words.decode(errors="replace")
+
+
+def _hang_up(process: "subprocess.Popen[bytes]") -> None:
+    assert process.stdin
+    with suppress(OSError):
+        process.stdin.close()
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    with suppress(subprocess.TimeoutExpired):
+        process.wait(_FAREWELL)
+    if sys.platform != "win32":
+        with suppress(OSError):
+            os.killpg(process.pid, signal.SIGKILL)
+    process.kill()
+    process.wait()
+
+
+def _signal_name(status: int) -> str | None:
+    return next((each.name for each in signal.Signals if each.value == -status), None)
+
+
+def _obituary(status: int, words: str, timeout: float) -> str:
+    # The outermost call that is not ours, as that is the same wherever in a loop the timer strikes.
+    calls = re.findall(r'File "([^<].*)", line \d+ in (.+)', words.rpartition("(most recent call first)")[2])
+    foreign = [(Path(file), name) for file, name in calls if not Path(file).is_relative_to(_PACKAGE)]
+    place = f" in {foreign[-1][1].strip()} of {foreign[-1][0].name}" if foreign else ""
+    if re.search(r"^Timeout \(", words, re.MULTILINE):
+        return f"the run hung{place}: no step ended in {spell(timeout)} (if it is only slow, raise timeout)"
+    if name := _signal_name(status):
+        hint = ", perhaps for lack of memory" if name == "SIGKILL" else ""
+        return f"the run's process crashed{place} ({name}{hint})"
+    return f"the run's process ended with exit status {status}"

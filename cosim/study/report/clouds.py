@@ -1,0 +1,124 @@
+"""Figures that show every run: energy against discomfort, the pass-and-fail map, and temperatures."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import MaxNLocator
+
+from cosim.results.report.page import Chart
+from cosim.results.report.style import BAD, FONT, GOOD, INK, MUTED, add_legend, colours, new_figure, plain
+from cosim.study.result import StudyResult
+from cosim.study.traces import Envelope
+
+_PASS = "#2e8b57"
+_NAMED_VALUES = 12  # more options than this get no tick labels
+
+
+def trade_off(result: StudyResult) -> Chart | None:
+    runs = result.runs[result.runs["status"] == "completed"]
+    if runs.empty:
+        return None
+    figure, (axes,) = new_figure(height=3.4)
+    entries = {}
+    for label, colour in colours(result.study.controllers).items():
+        own = runs[runs["controller"] == label]
+        for passed, marker in ((True, "o"), (False, "x")):
+            part = own[own["passed"] == passed]
+            size = _size(len(own))
+            axes.scatter(
+                part["discomfort_Kh"], part["energy_kWh"], size, colour, marker=marker, alpha=0.5, lw=0.9
+            )
+        middle = own[["discomfort_Kh", "energy_kWh"]].median()
+        (entries[label],) = axes.plot(*middle, "D", color=colour, mec="white", ms=7.5, zorder=4)
+    for name, line in (("discomfort_Kh", axes.axvline), ("energy_kWh", axes.axhline)):
+        limits = result.study.require.get(name)
+        for limit in (limits.min, limits.max) if limits else ():
+            if limit is not None and abs(limit) <= 3 * runs[name].max():  # a far limit would squash the runs
+                entries["required"] = line(limit, color=BAD, lw=1, ls="--")
+    axes.set(xlabel="discomfort (K·h)", ylabel="energy (kWh)")
+    add_legend(figure, entries)
+    caption = "A dot is a run that passed, a cross one that did not, and a diamond the medians."
+    return Chart("trade-off", "Energy against discomfort", caption, figure)
+
+
+def pass_map(result: StudyResult) -> Chart | None:
+    study = result.study
+    if not study.vary:
+        return None
+    columns = min(2, len(study.controllers))
+    rows = -(-len(study.controllers) // columns)
+    figure, panels = new_figure(rows, columns, height=2.1 * rows + (columns == 1))
+    for axes, (label, verdict) in zip(panels, result.summary["controllers"].items(), strict=False):
+        runs = result.runs[result.runs["controller"] == label]
+        keys = list(dict.fromkeys([*(rank["key"] for rank in verdict["influence"]), *study.vary, "sample"]))
+        x, y = (
+            _positions(axes, side, runs[key], 64 // columns) for side, key in zip("xy", keys, strict=False)
+        )
+        passed, size = runs["passed"].to_numpy(), _size(len(runs))
+        axes.scatter(x[passed], y[passed], size, _PASS, alpha=0.55, lw=0)
+        axes.scatter(x[~passed], y[~passed], size + 4, BAD, marker="x", lw=1.1)
+        axes.set_title(plain(label, 60 // columns), fontsize=FONT, color=INK, fontweight="bold")
+    for axes in panels[len(study.controllers) :]:
+        axes.set_visible(False)
+    marks = {"passed": (_PASS, "o"), "did not pass": (BAD, "x")}
+    add_legend(figure, {name: Line2D([], [], color=c, marker=m, ls="") for name, (c, m) in marks.items()})
+    caption = "Each controller's runs over the two keys that matter most to it. The other keys vary too."
+    return Chart(
+        "pass-map", "Where runs fail", caption if len(study.vary) > 2 else "A mark is a run.", figure
+    )
+
+
+def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) -> Chart | None:
+    shown = {label: envelope for label, envelope in envelopes.items() if envelope}
+    if not shown:
+        return None
+    zones, palette = max(each.band.shape[2] for each in shown.values()), colours(envelopes)
+    figure, panels = new_figure(len(shown), zones, height=0.6 + max(1.2 * len(shown), 2.2), share_x=True)
+    in_days = max(each.hours[-1] for each in shown.values()) > 72
+    for row, (label, envelope) in enumerate(shown.items()):
+        time = envelope.hours / (24 if in_days else 1)
+        for zone in range(envelope.band.shape[2]):
+            axes = panels[row * zones + zone]
+            axes.fill_between(time, *envelope.band[:, :, zone], color=GOOD, lw=0, step="post")
+            for edges, alpha in ((envelope.extremes, 0.25), (envelope.usual, 0.6)):
+                axes.fill_between(time, *edges[:, :, zone], color=palette[label], alpha=alpha, lw=0.5)
+            place = "all zones" if envelope.pooled else f"zone {zone + 1}"
+            axes.set_title(f"{plain(label, 60 // zones - 6)}, {place}", fontsize=FONT - 0.5, color=INK, pad=2)
+            axes.margins(x=0)
+        panels[row * zones].set_ylabel("°C")
+    lowest = min(each.extremes.min() for each in shown.values())
+    highest = max(each.extremes.max() for each in shown.values())
+    for axes in panels:
+        axes.set_ylim(lowest - 0.7, highest + 0.7)
+    for axes in panels[-zones:]:
+        axes.set_xlabel("time (days)" if in_days else "time (h)")
+    shades = {"comfort band": (GOOD, 1), "5 to 95 % of runs": (MUTED, 0.7), "all runs": (MUTED, 0.25)}
+    add_legend(
+        figure, {name: Patch(color=colour, alpha=alpha, lw=0) for name, (colour, alpha) in shades.items()}
+    )
+    caption = "Over the runs that completed, with the first one's comfort band."
+    if sum(each.runs for each in shown.values()) < (result.runs["status"] == "completed").sum():
+        caption += " Runs of another length, step or number of zones are left out."
+    return Chart("temperatures", "Temperature envelopes", caption, figure)
+
+
+def _size(runs: int) -> float:
+    return float(np.clip(160 / np.sqrt(max(runs, 1)), 3, 26))
+
+
+def _positions(axes: Axes, side: str, values: pd.Series, longest: int) -> np.ndarray:
+    """Where the values go along one side of a panel, which is labelled for them."""
+    axis = axes.xaxis if side == "x" else axes.yaxis
+    axis.set_label_text(plain(str(values.name), longest))
+    if values.dtype.kind in "fi":
+        axis.set_major_locator(MaxNLocator(4, integer=values.dtype.kind == "i"))
+        return values.to_numpy(dtype=np.float64)
+    codes, names = pd.factorize(values.astype(str))
+    named = list(names) if len(names) <= _NAMED_VALUES else []
+    tails = [plain(name.replace("\\", "/").rpartition("/")[2], 14) for name in named]
+    axis.set_ticks(range(len(named)), tails, rotation=30 * (side == "x"))
+    return codes

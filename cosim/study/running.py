@@ -1,0 +1,120 @@
+"""The library's `run_study`."""
+
+import os
+from collections.abc import Mapping, Sequence
+from contextlib import AbstractContextManager
+from pathlib import Path
+from typing import Any
+
+from cosim import limits
+from cosim.control.building import OBJECT
+from cosim.errors import InputError, import_extra, warn
+from cosim.results.folder import check_folder, replacing
+from cosim.running import Candidate, Folder, labelled
+from cosim.simulation import Progress
+from cosim.study.analysis.table import trials_of
+from cosim.study.axes import axes_of
+from cosim.study.checks import check_scenarios, check_size, rehearse
+from cosim.study.conduct import conduct
+from cosim.study.execution.bench import Bench
+from cosim.study.execution.inputs import Inputs
+from cosim.study.execution.jobs import Workers
+from cosim.study.execution.journal import Journal, open_journal
+from cosim.study.execution.pool import local_workers
+from cosim.study.files import write_study
+from cosim.study.loading import load_study
+from cosim.study.result import StudyResult
+from cosim.study.sampling import draw_cases
+from cosim.study.schema import Study
+from cosim.study.traces import envelope_of
+
+
+def run_study(
+    study: str | os.PathLike[str] | Study,
+    controllers: Sequence[Candidate] | Mapping[str, Candidate] | None = None,
+    *,
+    jobs: int | None = None,
+    client: Any = None,
+    out: Folder | None = None,
+    report: bool = True,
+    progress: Progress | None = None,
+) -> StudyResult:
+    """Run every case of a study under each controller, then search for margins and the worst case.
+
+    `study` is what `load_study` returns or takes. `controllers` replace the study's, and are given as for
+    `compare`. The runs are made in `jobs` processes, by default one a core, or else on the cluster of
+    `client`, a Dask client or a scheduler's address.
+
+    With `out` each run is stored in that folder as it ends, so that the same call resumes, and the results
+    are saved there, with a report unless `report` is false. `progress` is called with the runs done and the
+    most that there may be, which falls as searches end early.
+
+    Bad input raises `InputError` before any run starts. A requirement that is not met raises nothing.
+    """
+    _check_jobs(jobs, client)
+    loaded, objects = _with_controllers(study if isinstance(study, Study) else load_study(study), controllers)
+    folder = None if out is None else Path(out)
+    if folder:
+        check_folder(folder)
+    inputs = Inputs(loaded, objects)
+    cases, axes = draw_cases(loaded), axes_of(loaded, inputs.fmu(loaded.scenario))
+    check_size(loaded, axes)
+    probes = check_scenarios(loaded, cases, axes, inputs)
+    with _workers(inputs, jobs, client) as workers:
+        rehearse(loaded, probes, workers)
+        with open_journal(folder) as journal:
+            journal.begin(inputs.fingerprint())
+            bench = Bench(loaded, inputs, journal, workers, progress)
+            result, keys = conduct(loaded, cases, axes, bench)
+            for message in result.summary["warnings"]:
+                warn(message)
+            if folder:
+                with replacing(folder) as staging:
+                    write_study(
+                        result, trials_of(loaded, cases), [bench.outcomes[key] for key in keys], staging
+                    )
+                    if report:
+                        _write_report(result, keys, journal, staging)
+                    journal.hand_over(list(bench.outcomes), staging)
+    return result
+
+
+def _check_jobs(jobs: int | None, client: object) -> None:
+    if jobs is not None and client is not None:
+        raise InputError("jobs: is for this machine; on a cluster, each thread of a worker takes one run")
+    if jobs is not None and not (isinstance(jobs, int) and 1 <= jobs <= limits.STUDY_JOBS):
+        raise InputError(f"jobs: must be a whole number from 1 to {limits.STUDY_JOBS}, not {jobs!r}")
+
+
+def _with_controllers(
+    study: Study, controllers: Sequence[Candidate] | Mapping[str, Candidate] | None
+) -> tuple[Study, dict[str, object]]:
+    """The study with these controllers, and those of them that are objects."""
+    if controllers is None:
+        return study, {}
+    candidates = labelled(controllers)
+    objects: dict[str, object] = {
+        label: each for label, each in candidates.items() if not isinstance(each, str)
+    }
+    specs = candidates | {label: OBJECT + type(each).__name__ for label, each in objects.items()}
+    return load_study(study, {"controllers": specs}), objects
+
+
+def _workers(inputs: Inputs, jobs: int | None, client: object) -> AbstractContextManager[Workers]:
+    if client is None:
+        return local_workers(inputs.context, jobs)
+    import_extra("distributed", "cluster")
+    from cosim.study.execution.cluster import cluster_workers
+
+    return cluster_workers(client, inputs.context, inputs.files)
+
+
+def _write_report(result: StudyResult, keys: list[str], journal: Journal, folder: Path) -> None:
+    from cosim.study.report.page import write_study_report  # Matplotlib is slow to import
+
+    labels = list(result.study.controllers)
+    envelopes = {
+        label: envelope_of((journal.get(key) or {}).get("trace") for key in keys[position :: len(labels)])
+        for position, label in enumerate(labels)
+    }
+    write_study_report(result, envelopes, folder)

@@ -1,0 +1,48 @@
+"""A study's findings in words, for the terminal and the report alike."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from cosim.study.analysis.judging import FAILED
+
+
+def headline(summary: dict[str, Any]) -> str:
+    verdicts, share = summary["controllers"], summary["required_share"]
+    wanted = "in every run" if share == 1 else f"in at least {100 * share:g} % of the runs"
+    met = sum(verdict["met"] for verdict in verdicts.values())
+    if len(verdicts) == 1:
+        return f"{next(iter(verdicts))} {'meets' if met else 'does not meet'} the requirements {wanted}."
+    if met == len(verdicts):
+        return f"Every controller meets the requirements {wanted}."
+    who = f"{met} of {len(verdicts)} controllers" if met else "No controller"
+    return f"{who} {'meet' if met > 1 else 'meets'} the requirements {wanted}."
+
+
+def finding(verdict: dict[str, Any]) -> str:
+    """What went wrong for one controller, if anything."""
+    parts = [
+        f"{count:,} run{'s' * (count > 1)} " + ("did not complete" if name == FAILED else f"broke {name}")
+        for name, count in verdict["unmet"].items()
+    ]
+    if parts:
+        return "; ".join(parts) + "."
+    if broken := verdict["worst"]["unmet"]:
+        what = "does not complete" if broken == [FAILED] else f"breaks {', '.join(broken)}"
+        return f"Every sampled run passed, but the search found one that {what}."
+    return "No run was found that breaks a requirement."
+
+
+def spell_interval(interval: list[float] | None) -> str:
+    """Rounded outwards, so that it claims no more than was found."""
+    if interval is None:
+        return "exact"
+    return f"{percent(interval[0], math.floor)} to {percent(interval[1], math.ceil)} %"
+
+
+def percent(share: float, rounding: Callable[[float], int]) -> str:
+    return f"{rounding(round(1000 * share, 6)) / 10:g}"
+
+
+def median(verdict: dict[str, Any], figure: str) -> str:
+    return f"{verdict['quantiles'][figure]['50%']:.1f}" if figure in verdict["quantiles"] else ""
