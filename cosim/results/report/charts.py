@@ -1,4 +1,4 @@
-"""Which figures there are. Each maker yields nothing where the runs give it nothing to say."""
+"""Which figures there are. A maker yields nothing where the runs give it nothing to say."""
 
 from collections.abc import Callable, Iterable, Iterator
 
@@ -7,22 +7,24 @@ from matplotlib.figure import Figure
 from cosim.errors import InputError
 from cosim.results.report import comfort, energy, mismatch, stability
 from cosim.results.report.extras import extras
-from cosim.results.report.page import Chart
+from cosim.results.report.page import Chart, Note
 from cosim.results.report.view import View, view_of
 from cosim.results.result import Comparison, Result
 
-Maker = Callable[[View], Iterator[Chart]]
+Maker = Callable[[View], Iterator[Chart | Note]]
 
 TOPICS: dict[str, tuple[Maker, ...]] = {
     "Comfort and energy": (
+        comfort.how_to_read,
         comfort.temperatures,
+        comfort.discomfort_map,
         energy.totals,
         energy.flow,
         energy.power,
-        comfort.discomfort_map,
         energy.conditions,
     ),
     "Stability and model mismatch": (
+        mismatch.agreement,
         stability.lyapunov,
         mismatch.prediction_error,
         mismatch.disturbance,
@@ -33,7 +35,7 @@ TOPICS: dict[str, tuple[Maker, ...]] = {
 }
 
 
-def charts(view: View, makers: Iterable[Maker]) -> Iterator[Chart]:
+def blocks(view: View, makers: Iterable[Maker]) -> Iterator[Chart | Note]:
     for make in makers if view.runs else ():
         yield from make(view)
 
@@ -49,4 +51,5 @@ def plot(result: Result | Comparison) -> dict[str, Figure]:
             f"plot takes what run, compare or read_result returns, not a {type(result).__name__}"
         )
     view = view_of(result)
-    return {chart.name: chart.figure for makers in TOPICS.values() for chart in charts(view, makers)}
+    found = (block for makers in TOPICS.values() for block in blocks(view, makers))
+    return {block.name: block.figure for block in found if isinstance(block, Chart)}

@@ -1,10 +1,11 @@
 """The figures of the zones' temperatures."""
 
 from collections.abc import Iterator, Sequence
+from itertools import combinations
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.colors import LinearSegmentedColormap, Normalize
+from matplotlib.colors import FuncNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -21,7 +22,7 @@ from cosim.results.report.drawing import (
     time_figure,
     varies,
 )
-from cosim.results.report.page import Chart
+from cosim.results.report.page import Chart, Note, number
 from cosim.results.report.style import FONT, GOOD, INK, MUTED, add_legend
 from cosim.results.report.thinning import even_groups, farthest, highs, lows
 from cosim.results.report.view import Run, View
@@ -29,16 +30,33 @@ from cosim.results.report.view import Run, View
 _PANELS = 5  # zones in one figure
 _MOST_ZONES = 20  # that each get a panel
 _MAP_COLUMNS = 350
+_APART = 0.05  # K between two lines, for both to be seen
 _NOTICEABLE = 0.01  # K
 _COLD_TO_WARM = LinearSegmentedColormap.from_list(
     "cold to warm", ["#053061", "#4393c3", "#f4f4f4", "#d6604d", "#67001f"], N=255
 )
 
 
+def how_to_read(view: View) -> Iterator[Note]:
+    if view.period:
+        days = round(view.period / 86_400)
+        span = "a day" if days == 1 else f"{days} days"
+        yield Note(
+            f"As the run is long, each line shows the mean of {span} at a time, and its shade reaches to the "
+            "lowest and highest values. Every step is in timeseries.csv."
+        )
+    for under, over in combinations(view.runs, 2):
+        first, second = under.trace.temperature, over.trace.temperature
+        if first.shape == second.shape and largest(first - second) < _APART:
+            yield Note(f"{over.label} hides {under.label}: their temperatures agree within {_APART} K.")
+
+
 def temperatures(view: View) -> Iterator[Chart]:
     count = view.scenario.zone_count
     caption = "A zone is comfortable while its line is in the green band"
-    caption += ", which is darker where it applies all day." if _band_moves(view) and view.period else "."
+    caption += (
+        ": dark for a day's narrowest, light for its widest." if _band_moves(view) and view.period else "."
+    )
     if count > _MOST_ZONES:
         discomfort = np.max([step_discomfort(run.trace).sum(axis=0) for run in view.runs], axis=0)
         worst = sorted(np.argsort(-discomfort, kind="stable")[:_PANELS].tolist())
@@ -64,18 +82,24 @@ def discomfort_map(view: View) -> Iterator[Chart]:
     reach = max(largest(outside) for _, outside in maps)
     if reach < _NOTICEABLE:
         return
-    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.0 + count / 40, 3.0))
+    # On a square-root scale, so that a cold winter does not hide a warm summer.
+    norm = FuncNorm(
+        (lambda k: np.sign(k) * np.sqrt(np.abs(k)), lambda root: root * np.abs(root)), -reach, reach
+    )
+    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.2 + count / 40, 3.0), right=0.9)
     for axes, run, (edges, outside) in zip(panels, view.runs, maps, strict=True):
         rows = np.arange(count + 1) + 0.5
-        mesh = axes.pcolormesh(edges, rows, outside.T, cmap=_COLD_TO_WARM, norm=Normalize(-reach, reach))
+        mesh = axes.pcolormesh(edges, rows, outside.T, cmap=_COLD_TO_WARM, norm=norm)
         axes.set_ylim(count + 0.5, 0.5)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
         axes.grid(False)
         name_panel(axes, run.label)
-    bar = figure.colorbar(mesh, ax=panels, aspect=30, pad=0.02)
-    bar.set_label("outside the comfort band (K)", fontsize=FONT, color=INK)
+    bar = figure.colorbar(mesh, cax=panels[0].inset_axes((1.02, 0, 0.025, 1)))
+    ticks = [share * reach for share in (-1, -0.25, 0, 0.25, 1)]
+    bar.set_ticks(ticks, labels=[number(tick, 2).replace("-", "−") for tick in ticks])
+    bar.set_label("outside (K)", fontsize=FONT, color=INK)
     bar.ax.tick_params(labelsize=FONT - 0.5, color=MUTED, labelcolor=INK)
-    caption = "Each row is a zone: red is too warm, blue too cold, and each patch shows its worst step."
+    caption = "Each row is a zone at its worst moments: red is too warm, blue too cold."
     yield Chart("discomfort_map", "Where and when zones were uncomfortable", caption, figure)
 
 
@@ -95,16 +119,18 @@ def _band_moves(view: View) -> bool:
 
 def _zone_panels(view: View, zones: Sequence[int]) -> Figure:
     labels = [f"zone {zone + 1} (°C)" for zone in zones]
-    figure, panels = time_figure(view, labels, panel=1.5 if len(zones) <= 3 else 1.15)
+    figure, panels = time_figure(view, labels, panel=1.7 if len(zones) <= 3 else 1.15)
     legend: Legend = {}
-    reference = None if view.compared or view.period else view.longest.zones("reference_{}_degC")
     for axes, zone in zip(panels, zones, strict=True):
         band = _band(axes, view, zone)
         for run in view.runs:
             legend |= run_line(axes, view, run, run.trace.temperature[:, zone])
-        if reference is not None and zone < reference.shape[1] and varies(reference):
-            drawn = line(axes, view, view.time(view.longest), reference[:, zone], "#c77700", "--", 1.0)
-            legend["its reference"] = drawn
+        # A wide set-back band is cut off, to leave the room to the temperatures.
+        lower, upper = (edge[:, zone] for edge in view.longest.trace.band)
+        reached = np.concatenate([run.trace.temperature[:, zone] for run in view.runs])
+        low, high = min(reached.min(), lower.max(), upper.min()), max(reached.max(), lower.max(), upper.min())
+        margin = 0.08 * max(high - low, 1.0)
+        axes.set_ylim(low - margin, high + margin)
     add_legend(figure, legend | band)
     return figure
 

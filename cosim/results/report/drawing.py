@@ -12,6 +12,7 @@ from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
 from cosim.results.kpis import Array
+from cosim.results.report.layout import StackLayout
 from cosim.results.report.style import FONT, INK, new_figure, plain
 from cosim.results.report.thinning import Indices, even_groups, extremes, highs, lows, means
 from cosim.results.report.view import Run, View
@@ -19,25 +20,45 @@ from cosim.results.report.view import Run, View
 Legend = dict[str, Artist]
 
 GROUPS = 700  # about one for each pixel across the axes
-_ZONE_COLOURS = ("#27496d", "#b5838d", "#7a9e3f", "#8e6c2f", "#7b6fd0")
-_DECADES = 12
+ZONE_COLOURS = ("#27496d", "#b5838d", "#7a9e3f", "#8e6c2f", "#7b6fd0")
+_STRIDES = {  # between two ticks of the time axis
+    "min": (0.01, 0.05, 0.25, 1, 2, 5, 10, 15),
+    "h": (0.5, 1, 2, 3, 6),
+    "days": (0.5, 1, 2, 7, 14, 30, 60, 180, 365, 730, 1825),
+}
+_DECADES = 10
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
-def time_figure(view: View, labels: Sequence[str], *, panel: float = 1.3) -> tuple[Figure, list[Axes]]:
-    """A panel for each label of a y axis, above one time axis. `panel` is each one's height in inches."""
+def time_figure(
+    view: View, labels: Sequence[str], *, panel: float = 1.3, right: float = 0.2
+) -> tuple[Figure, list[Axes]]:
+    """A panel for each label of a y axis, above one time axis, with its height and margin in inches."""
     figure, panels = new_figure(len(labels), height=0.5 + max(2.2, panel * len(labels)), share_x=True)
+    figure.set_layout_engine(StackLayout(right))
     for axes, label in zip(panels, labels, strict=True):
         axes.set_ylabel(label)
-        axes.yaxis.set_major_locator(MaxNLocator(5 if len(labels) == 1 else 4, steps=[1, 2, 5, 10]))
-        axes.ticklabel_format(axis="y", useOffset=False)
+        axes.yaxis.set_major_locator(
+            MaxNLocator(6 if len(labels) == 1 or panel >= 1.5 else 4, steps=[1, 2, 5, 10])
+        )
+        axes.yaxis.set_major_formatter(_tick)
+        # Fixed places spare Matplotlib from measuring every tick to place an empty label and title.
+        axes.set_title("", y=1.0)
+        if axes is not panels[-1]:
+            axes.xaxis.set_label_coords(0.5, 0.0)
     (unit, seconds), start, bottom = view.unit, view.scenario.clock.start, panels[-1]
     bottom.set_xlim(0, view.end / seconds)
     bottom.set_xlabel(f"time from {start:%a} {start.day} {start:%b %H:%M} ({unit})")
-    steps = [1, 2, 3, 6, 10] if unit != "h" or view.end <= 48 * seconds else [1.2, 10]
-    bottom.xaxis.set_major_locator(MaxNLocator(8, steps=steps))
-    figure.align_ylabels(panels)
+    span, strides = view.end / seconds, _STRIDES[unit]
+    stride = next((stride for stride in strides if span <= 8 * stride), strides[-1])
+    bottom.xaxis.set_major_locator(FixedLocator([k * stride for k in range(int(span / stride + 1e-9) + 1)]))
+    bottom.xaxis.set_major_formatter("{x:g}")
     return figure, panels
+
+
+def _tick(value: float, _: float) -> str:
+    """The number in full, as a factor or an offset at the axis's top would run into the panel's name."""
+    return f"{value:.7g}".replace("-", "−")
 
 
 def name_panel(axes: Axes, name: str) -> None:
@@ -94,7 +115,7 @@ def run_line(axes: Axes, view: View, run: Run, values: Array) -> Legend:
     drawn = line(axes, view, view.time(run), values, run.colour)
     drawn.set_label(run.label)
     if run.failed:
-        last = drawn.get_xydata()[-1:]
+        last = np.asarray(drawn.get_xydata())[-1:]
         axes.plot(*np.transpose(last), "x", color=run.colour, markeredgewidth=1.8, clip_on=False)
     return {run.label + (" (failed)" if run.failed else ""): drawn}
 
@@ -110,16 +131,16 @@ def zone_lines(axes: Axes, view: View, run: Run, values: Array) -> Legend:
         return {"mean of the zones": drawn.popitem()[1], "their range": Patch(color=run.colour, alpha=0.2)}
     return {
         f"zone {zone}": line(axes, view, time, series, colour)
-        for zone, (series, colour) in enumerate(zip(values.T, _ZONE_COLOURS, strict=False), start=1)
+        for zone, (series, colour) in enumerate(zip(values.T, ZONE_COLOURS, strict=False), start=1)
     }
 
 
 def zones_apart(view: View) -> bool:
-    return not view.compared and view.scenario.zone_count <= len(_ZONE_COLOURS)
+    return not view.compared and view.scenario.zone_count <= len(ZONE_COLOURS)
 
 
 def log_scale(axes: Axes, series: Iterable[Array]) -> None:
-    """Make the y axis logarithmic, over at most twelve decades from the top of `series`."""
+    """Make the y axis logarithmic, over at most ten decades from the top of `series`."""
     values = np.concatenate(list(series))
     positive = values[values > 0] if (values > 0).any() else np.ones(1)
     top = math.floor(math.log10(positive.max()) + 0.05) + 1

@@ -5,23 +5,18 @@ from collections.abc import Iterator
 import numpy as np
 
 from cosim.results.kpis import step_discomfort
-from cosim.results.report.drawing import Legend, largest, line, run_line, time_figure, varies
+from cosim.results.report.drawing import Legend, largest, line, name_panel, run_line, time_figure, varies
+from cosim.results.report.facts import written
 from cosim.results.report.page import Chart, number
 from cosim.results.report.style import BAD, FONT, INK, MUTED, add_legend, new_figure, plain
-from cosim.results.report.view import Run, View
+from cosim.results.report.view import View, priced
 
 _CONDITIONS = {
     "outdoor_degC": "outdoor (°C)",
     "solar_W_m2": "sun (W/m²)",
-    "price_per_kWh": "price (per kWh)",
+    "price_per_kWh": "price (/kWh)",
     "emission_factor_kg_kWh": "CO₂ (kg/kWh)",
 }
-
-
-def priced(runs: list[Run]) -> bool:
-    """Whether cost says anything that energy does not. At the default price of 1 they are the same."""
-    summaries = [run.result.summary for run in runs if run.result.summary["steps"]]
-    return not all(np.isclose(summary["cost"], summary["energy_kWh"]) for summary in summaries)
 
 
 def totals(view: View) -> Iterator[Chart]:
@@ -39,7 +34,7 @@ def totals(view: View) -> Iterator[Chart]:
         values = [run.result.summary[key] for run in runs]
         bars = axes.barh(range(len(runs)), values, height=0.42, color=[run.colour for run in runs])
         axes.bar_label(
-            bars, [number(round(value, 4)) for value in values], padding=3, fontsize=FONT - 0.5, color=INK
+            bars, [written(key, value) for value in values], padding=3, fontsize=FONT - 0.5, color=INK
         )
         reach = max(largest(np.array(values)), 0.01) * (1 + 0.2 * len(measures))
         axes.set(xlim=(-reach * (min(values) < 0), reach), ylim=(len(runs) - 0.6, -0.7), xticks=[], yticks=[])
@@ -67,17 +62,22 @@ def _running_totals(view: View) -> Chart:
 
 
 def flow(view: View) -> Iterator[Chart]:
-    figure, (axes,) = time_figure(view, ["total flow (kg/s)"])
+    """Flows jump about, so each run has a panel of its own."""
+    label = "total flow (kg/s)" if len(view.runs) == 1 else "flow (kg/s)"
+    figure, panels = time_figure(view, [label] * len(view.runs), panel=0.95)
     legend: Legend = {}
-    for run in view.runs:
-        legend |= run_line(axes, view, run, run.trace.flow.sum(axis=1))
-    if not view.compared and (command := view.longest.zones("command_{}_kg_s")).size:
-        legend["commanded"] = line(axes, view, view.time(view.longest), command.sum(axis=1), MUTED, ":")
-    limits = {run.result.scenario.air.total_flow for run in view.runs}
-    for limit in limits:
+    for axes, run in zip(panels, view.runs, strict=True):
+        drawn = run_line(axes, view, run, run.trace.flow.sum(axis=1))
+        if view.compared:
+            name_panel(axes, *drawn)
+        else:
+            legend |= drawn
+        if (command := run.zones("command_{}_kg_s")).size:
+            legend["commanded"] = line(axes, view, view.time(run), command.sum(axis=1), MUTED, ":", 1.0)
+        limit = run.result.scenario.air.total_flow
         legend["flow limit"] = axes.axhline(limit, color=BAD, linestyle="--", linewidth=1, zorder=1)
-    top = max(axes.dataLim.y1, *limits)
-    axes.set_ylim(-0.02 * top, 1.06 * top)
+        top = max(axes.dataLim.y1, limit)
+        axes.set_ylim(-0.03 * top, 1.08 * top)
     add_legend(figure, legend)
     caption = "The zones share one fan: on the dashed limit, no more cooling is to be had."
     yield Chart("flow", "Total air flow", caption, figure)
@@ -85,7 +85,7 @@ def flow(view: View) -> Iterator[Chart]:
 
 def power(view: View) -> Iterator[Chart]:
     """The paper's average cost where there is a steady state to hold it against, else the power."""
-    steady = {run.result.summary.get("steady_power_kW") for run in view.runs} - {None}
+    steady = {level for run in view.runs if (level := run.result.summary["steady_power_kW"]) is not None}
     figure, (axes,) = time_figure(view, ["average power (kW)" if steady else "power (kW)"])
     legend: Legend = {}
     for run in view.runs:
@@ -99,11 +99,11 @@ def power(view: View) -> Iterator[Chart]:
     add_legend(figure, legend)
     if steady:
         caption = (
-            "The mean power since the start should tend to the model's best steady state, or end below it."
+            "If the plant is the model, the mean power since the start tends to the steady state's or less."
         )
         yield Chart("average_cost", "Average cost", caption, figure)
     else:
-        caption = "The area under a line is its energy, and its height counts most when the price is high."
+        caption = "The area under a line is the energy that it used."
         yield Chart("power", "Electric power", caption, figure)
 
 
@@ -115,8 +115,8 @@ def conditions(view: View) -> Iterator[Chart]:
     series = {label: values for label, values in series.items() if varies(values)}
     if not series:
         return
-    figure, panels = time_figure(view, list(series), panel=1.15)
+    figure, panels = time_figure(view, list(series), panel=1.05)
     for axes, values in zip(panels, series.values(), strict=True):
         line(axes, view, view.time(run), values, MUTED)
-    caption = "What the building met, whatever the controller did; gains are summed over the zones."
+    caption = "Every controller meets these; gains are summed over the zones."
     yield Chart("conditions", "Conditions that varied", caption, figure)

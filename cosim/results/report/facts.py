@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping, Sequence
 
-from cosim.results.report.energy import priced
 from cosim.results.report.page import Cell, Table, number
-from cosim.results.report.view import Run
-from cosim.results.summary import FIGURES
+from cosim.results.report.view import Run, priced
+from cosim.results.summary import FIGURES, TIMINGS
 
 # A figure that is missing here is shown under its key.
 _HEADINGS = {
@@ -30,24 +29,40 @@ _HEADINGS = {
     "step_time_ms": "time a step (ms)",
     "time_ratio": "computing time over step length",
 }
-_HEADLINE = (
-    *("energy_kWh", "discomfort_Kh", "cost", "peak_kW"),
-    *("steps_relaxed", "steps_fallback", "decrease_held_share", "step_time_ms"),
-)
+_OUTCOMES = ("energy_kWh", "discomfort_Kh", "cost", "peak_kW")
+_HEADLINE = (*_OUTCOMES, "steps_relaxed", "steps_fallback", "decrease_held_share", "step_time_ms")
 
 
-def headline(runs: Sequence[Run], links: Sequence[str | None], above: Mapping[str, float]) -> Table:
-    """A row for each run. `above` has the percent by which a label's cost lies above the bound's."""
-    keys = [key for key in _HEADLINE if _any_has(runs, key) and (key != "cost" or priced(list(runs)))]
+def written(key: str, value: float | None) -> str:
+    """One of a summary's figures, to the digits that matter."""
+    if value is None:
+        return number(None)
+    if key == "decrease_held_share":
+        # Rounded down, so that one missed step in a year does not read as 100.
+        return "100" if value == 1 else f"{int(1000 * value + 1e-9) / 10:.1f}"
+    if key.endswith(("_K", "_Kh")) and value < 1:
+        return f"{value:.3f}"
+    return number(value, 3 if key in TIMINGS else 4)
+
+
+def headline(
+    runs: Sequence[Run], bound: Run | None, links: Sequence[str | None], above: Mapping[str, float]
+) -> Table:
+    """A row and a link for each run and the bound. `above` is each label's cost over the bound's, in %."""
+    keys = [key for key in _HEADLINE if _any_has(runs, key) and (key != "cost" or priced(runs))]
     headings = ["controller", *(_HEADINGS.get(key, key) for key in keys)]
+    shown = [*runs, bound] if bound else runs
     rows: list[list[str | Cell]] = [
-        [_name(run, link), *(_figure(run, key) for key in keys)]
-        for run, link in zip(runs, links, strict=True)
+        [
+            _name(run, link),
+            *("" if run is bound and key not in _OUTCOMES else _figure(run, key) for key in keys),
+        ]
+        for run, link in zip(shown, links, strict=True)
     ]
     if above:
         place = 1 + keys.index("peak_kW")
         headings.insert(place, "cost above bound (%)")
-        for run, row in zip(runs, rows, strict=True):
+        for run, row in zip(shown, rows, strict=True):
             row.insert(place, f"{above[run.label]:.2f}" if run.label in above else number(None))
     caption = "Discomfort is the time integral of the distance outside the comfort band, averaged over zones."
     if any(run.failed for run in runs):
@@ -85,13 +100,6 @@ def _name(run: Run, link: str | None) -> Cell:
 
 def _figure(run: Run, key: str) -> str | Cell:
     value = run.result.summary.get(key)
-    if value is None:
-        return number(None)
-    if key == "decrease_held_share":
-        # Rounded down, so that one missed step in a year does not read as 100.
-        return "100" if value == 1 else f"{int(1000 * value + 1e-9) / 10:.1f}"
     if key in ("steps_fallback", "steps_clipped") and value:
         return Cell(number(value), tone="error")
-    if key.endswith(("_K", "_Kh")):
-        return f"{value:.3f}" if value < 1 else number(value)
-    return number(value, 3 if key in ("step_time_ms", "time_ratio") else 4)
+    return written(key, value)

@@ -1,6 +1,7 @@
 """The figures of how the plant differed from the controller's model, and of what that forced."""
 
 from collections.abc import Iterator
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -9,6 +10,7 @@ from matplotlib.lines import Line2D
 from cosim.results.kpis import Array
 from cosim.results.report.drawing import (
     GROUPS,
+    ZONE_COLOURS,
     Legend,
     largest,
     line,
@@ -18,12 +20,14 @@ from cosim.results.report.drawing import (
     zone_lines,
     zones_apart,
 )
-from cosim.results.report.page import Chart
+from cosim.results.report.page import Chart, Note
 from cosim.results.report.style import INK, add_legend
-from cosim.results.report.thinning import extremes, means
+from cosim.results.report.thinning import extremes
 from cosim.results.report.view import Run, View
 
-_NEGLIGIBLE = 1e-4  # K or kW: rounding and the integrator's error, not mismatch
+# Up to these, a difference is the integrator's error and no mismatch.
+_ERROR, _SMALL_ERROR = "prediction_error_{}_K", 0.005
+_DISTURBANCE, _SMALL_DISTURBANCE = "disturbance_{}_kW", 0.01
 # The column of a loosening, the name of its constraint in `violated`, and the label of its axis.
 _CONSTRAINTS = (
     ("loosened_xi", "xi", "bound ξ"),
@@ -34,8 +38,18 @@ _CONSTRAINTS = (
 )
 
 
+def agreement(view: View) -> Iterator[Note]:
+    """Says why a run that predicts has no figure of its errors."""
+    errors = [(run, run.zones(_ERROR)) for run in view.runs]
+    close = [
+        run.label for run, error in errors if np.isfinite(error).any() and largest(error) <= _SMALL_ERROR
+    ]
+    if close:
+        yield Note(f"The model predicted every step within {_SMALL_ERROR} K under {' and '.join(close)}.")
+
+
 def prediction_error(view: View) -> Iterator[Chart]:
-    if series := _by_zone(view, "prediction_error_{}_K"):
+    if series := _by_zone(view, _ERROR, _SMALL_ERROR):
         figure, panels = time_figure(view, ["error (K)"] * len(series), panel=1.0)
         add_legend(figure, _zone_panels(panels, view, series))
         caption = "The reading less what the model predicted a step before: above zero, it was warmer"
@@ -43,15 +57,16 @@ def prediction_error(view: View) -> Iterator[Chart]:
 
 
 def disturbance(view: View) -> Iterator[Chart]:
-    if series := _by_zone(view, "disturbance_{}_kW"):
+    if series := _by_zone(view, _DISTURBANCE, _SMALL_DISTURBANCE):
         figure, panels = time_figure(view, ["heat (kW)"] * len(series), panel=1.0)
         legend = _zone_panels(panels, view, series)
         if (unknown := view.longest.zones("unknown_gain_{}_kW")).size:
-            for axes in panels:
-                mean = means(unknown.T, np.array([0]))[0]
-                legend["true unknown gain, mean"] = line(
-                    axes, view, view.time(view.longest), mean, INK, "--", 1
-                )
+            apart = zones_apart(view)
+            truths = zip(unknown.T, ZONE_COLOURS, strict=False) if apart else [(unknown.mean(axis=1), INK)]
+            for (truth, colour), axes in product(truths, panels):
+                line(axes, view, view.time(view.longest), truth, colour, "--", 1.0)
+            name = "true unknown gain" + ("" if apart else ", mean of the zones")
+            legend[name] = Line2D([], [], color=INK, linestyle="--", linewidth=1.0)
         add_legend(figure, legend)
         caption = "The heat that the controller adds to each zone of its model to explain the readings"
         yield Chart("disturbance", "Estimated disturbance", caption + _reading(view), figure)
@@ -95,8 +110,8 @@ def _sizes(run: Run, column: str, name: str) -> Iterator[tuple[Run, str, Array]]
             yield run, marker, np.where(sizes > 0, sizes, np.nan)
 
 
-def _by_zone(view: View, pattern: str) -> list[tuple[Run, Array]]:
-    return [(run, values) for run in view.runs if largest(values := run.zones(pattern)) > _NEGLIGIBLE]
+def _by_zone(view: View, pattern: str, small: float) -> list[tuple[Run, Array]]:
+    return [(run, values) for run in view.runs if largest(values := run.zones(pattern)) > small]
 
 
 def _zone_panels(panels: list[Axes], view: View, series: list[tuple[Run, Array]]) -> Legend:

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
-from cosim.results.report.charts import TOPICS, charts
+from cosim.results.report.charts import TOPICS, blocks
 from cosim.results.report.facts import all_figures, headline, provenance
 from cosim.results.report.page import Listing, Note, Section, number, write_page
 from cosim.results.report.view import Run, View, runs_of, view_of
@@ -15,7 +15,7 @@ from cosim.scenario.schema import Scenario
 
 def write_run_report(result: Result, folder: Path) -> None:
     runs, view = runs_of(result), view_of(result)
-    table = [headline(runs, [None], {})] if view.runs else []
+    table = [headline(runs, None, [None], {})] if view.runs else []
     top = Section("", [*_errors(runs, view), *table, *_warnings(runs, view)])
     title = f"{result.scenario.name}: {runs[0].label}"
     write_page(folder, title, _subtitle(result.scenario), [top, *_body(runs, view)])
@@ -24,36 +24,23 @@ def write_run_report(result: Result, folder: Path) -> None:
 def write_comparison_report(comparison: Comparison, folder: Path, folders: Mapping[str, str]) -> None:
     """`folders` has each label's sub-folder. The bound's is named in the folder's comparison.json."""
     runs, view = runs_of(comparison), view_of(comparison)
-    rows, names = list(runs), [folders[run.label] for run in runs]
+    names = [folders[run.label] for run in runs]
     if view.bound:
-        rows.append(view.bound)
         names.append(read_json(folder / "comparison.json", RESULT_FORMAT)["bound_folder"])
     percent = comparison.table.set_index("controller").get("cost_above_bound_percent")
-    above = {} if percent is None else percent.dropna().to_dict()
-    table = headline(rows, [f"{name}/report.html" for name in names], above)
+    above = {} if percent is None else {str(label): value for label, value in percent.dropna().items()}
+    table = headline(runs, view.bound, [f"{name}/report.html" for name in names], above)
     top = Section("", [*_errors(runs, view), table, _bound(comparison), *_warnings(runs, view)])
     title = f"{comparison.scenario.name}: {_count(len(runs), 'controller')} compared"
     write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)])
 
 
 def _body(runs: Sequence[Run], view: View) -> Iterator[Section]:
-    notes = list(_reading(view))
     for heading, makers in TOPICS.items():
-        yield Section(heading, [*notes, *charts(view, makers)])
-        notes = []
+        yield Section(heading, blocks(view, makers))
     yield Section("Summary in full", [all_figures(runs)] if view.runs else [])
     scenario = Listing("The scenario, with every default filled in", view.scenario.to_toml())
     yield Section("How this was made", [provenance(runs), scenario])
-
-
-def _reading(view: View) -> Iterator[Note]:
-    if view.runs and view.period:
-        days = round(view.period / 86_400)
-        span = "a day" if days == 1 else f"{days} days"
-        yield Note(
-            f"As the run is long, each line shows the mean of {span} at a time, and the shade around it "
-            "reaches to the lowest and highest values. Every step is in timeseries.csv."
-        )
 
 
 def _errors(runs: Sequence[Run], view: View) -> Iterator[Note]:

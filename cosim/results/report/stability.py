@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.colors import ListedColormap, NoNorm
 from matplotlib.lines import Line2D
@@ -13,10 +14,11 @@ from cosim.control.guard import STATUSES
 from cosim.results.report.drawing import Legend, largest, line, log_scale, name_panel, run_line, time_figure
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, DOUBTFUL, FONT, GOOD, INK, MUTED, add_legend, plain
-from cosim.results.report.thinning import even_groups, highs
+from cosim.results.report.thinning import Indices, highs
 from cosim.results.report.view import Run, View
 
-_MARKS = 240  # across the axis, so that a single step of a long run is still wide enough to see
+_SINGLE_STEPS = 450  # that can be told apart across the axis
+_MARKS = 240  # for more steps than that, so that a single one is still wide enough to see
 _STRIPS = {
     **dict(zip(STATUSES, (GOOD, DOUBTFUL, BAD), strict=True)),
     "decrease held": "#c9d6e8",
@@ -44,11 +46,11 @@ def lyapunov(view: View) -> Iterator[Chart]:
     panels = [[run] for run in runs if has_bounds(run)] + ([free] if free else [])
     if not panels:
         return
-    figure, all_axes = time_figure(view, ["Vᵟ"] * len(panels), panel=1.15)
+    figure, all_axes = time_figure(view, ["Vᵟ"] * len(panels), panel=1.2)
     legend: Legend = {}
     bounds: Legend = {}
     for axes, shown in zip(all_axes, panels, strict=True):
-        log_scale(axes, (run.column(name) for run in runs for name in ("V", "xi", "zeta")))
+        log_scale(axes, (run.column(name) for run in shown for name in ("V", "xi", "zeta")))
         for run in shown:
             legend |= run_line(axes, view, run, run.column("V"))
             bounds |= _bounds(axes, view, run) if has_bounds(run) else {}
@@ -67,7 +69,7 @@ def _bounds(axes: Axes, view: View, run: Run) -> Legend:
         "ζ": line(axes, view, time, run.column("zeta"), MUTED, ":", 1.1),
     }
     if (missed := missed_decrease(run)).any():
-        starts = even_groups(len(missed), _MARKS)
+        starts = _marks(view, run)
         marked = time[starts][np.logical_or.reduceat(missed, starts)]
         colour, floor = _STRIPS["decrease missed"], axes.get_xaxis_transform()
         axes.plot(marked, np.full(len(marked), 0.04), "|", color=colour, markersize=5, transform=floor)
@@ -83,13 +85,15 @@ def statuses(view: View) -> Iterator[Chart]:
     figure, (axes,) = time_figure(view, [""])
     colours, top = ListedColormap(list(_STRIPS.values())), 0.0
     for run, code in zip(view.runs, codes, strict=True):
-        time, starts = view.time(run), even_groups(len(code), _MARKS)
+        time, starts = view.time(run), _marks(view, run)
         name = plain(run.label, 60) + (" (failed)" if run.failed else "")
         axes.annotate(
             name, (0, top + 0.8), (2, 0), textcoords="offset points", fontsize=FONT - 0.5, color=INK
         )
         top += 1.0
-        strips = [code, len(STATUSES) + missed_decrease(run)] if has_bounds(run) else [code]
+        strips = (
+            [code, missed_decrease(run).astype(np.float64) + len(STATUSES)] if has_bounds(run) else [code]
+        )
         for strip, height in zip(strips, (1.0, 0.6), strict=False):
             edges, worst = np.append(time[starts], time[-1]), highs(strip, starts).astype(int)
             axes.pcolormesh(edges, [top, top + height], [worst], cmap=colours, norm=NoNorm())
@@ -103,11 +107,21 @@ def statuses(view: View) -> Iterator[Chart]:
     shown = list(_STRIPS) if bounded else STATUSES
     add_legend(figure, {name: Patch(color=_STRIPS[name]) for name in shown})
     caption = "A relaxed step was solved with a loosened bound, and a fallback used a backup law"
-    caption += "; the thin strip says if the m-step decrease held on the real plant." if bounded else "."
+    caption += "; the thin strip says if the m-step decrease held on the real plant" if bounded else ""
+    caption += f"; each mark is the worst of {size} steps." if (size := _steps_a_mark(view)) > 1 else "."
     yield Chart("status", "How each step ended", caption, figure)
+
+
+def _steps_a_mark(view: View) -> int:
+    steps = view.longest.result.summary["steps"]
+    return 1 if steps <= _SINGLE_STEPS else -(-steps // _MARKS)
+
+
+def _marks(view: View, run: Run) -> Indices:
+    return np.arange(0, run.result.summary["steps"], _steps_a_mark(view))
 
 
 def _status_codes(run: Run) -> NDArray[np.float64]:
     """Each step's place in `STATUSES`, where a later one is worse."""
     status = run.result.timeseries["status"].iloc[:-1]
-    return status.map({name: place for place, name in enumerate(STATUSES)}).to_numpy(dtype=np.float64)
+    return np.asarray(pd.Index(STATUSES).get_indexer(pd.Index(status)), dtype=np.float64)

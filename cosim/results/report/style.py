@@ -3,12 +3,15 @@
 import io
 import warnings
 from collections.abc import Iterable, Mapping
+from colorsys import hsv_to_rgb
+from itertools import chain, count
 from typing import Any
 
 import numpy as np
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
@@ -54,7 +57,8 @@ def new_figure(
 
 def colours(labels: Iterable[str]) -> dict[str, str]:
     """A colour for each controller, by its place in the list."""
-    return {label: _PALETTE[place % len(_PALETTE)] for place, label in enumerate(labels)}
+    further = (to_hex(hsv_to_rgb(0.382 * place % 1, 0.6, 0.7)) for place in count())
+    return dict(zip(labels, chain(_PALETTE, further), strict=False))
 
 
 def plain(text: str, longest: int = 48) -> str:

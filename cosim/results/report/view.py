@@ -1,6 +1,7 @@
 """What the figures are drawn from: one run or several, on one time axis."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -72,7 +73,7 @@ class View:
         """The time axis's unit, and the seconds in it."""
         if self.end < 2 * _HOUR:
             return "min", _MINUTE
-        return ("h", _HOUR) if self.end <= 3 * _DAY else ("days", _DAY)
+        return ("h", _HOUR) if self.end <= 2 * _DAY else ("days", _DAY)
 
     @cached_property
     def period(self) -> float | None:
@@ -94,8 +95,14 @@ def view_of(subject: Result | Comparison) -> View:
     runs = [run for run in runs_of(subject) if run.result.summary["steps"]]
     if isinstance(subject, Result):
         return View(subject.scenario, runs, compared=False)
-    bound = subject.bound and Run("bound (a local optimum)", INK, subject.bound)
+    bound = Run("bound (local optimum)", INK, subject.bound) if subject.bound else None
     return View(subject.scenario, runs, compared=True, bound=bound)
+
+
+def priced(runs: Iterable[Run]) -> bool:
+    """Whether cost says anything that energy does not. At the default price of 1 they are the same."""
+    summaries = [run.result.summary for run in runs if run.result.summary["steps"]]
+    return not all(math.isclose(summary["cost"], summary["energy_kWh"]) for summary in summaries)
 
 
 def _finite(values: Array) -> Array:
