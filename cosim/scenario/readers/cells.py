@@ -15,7 +15,7 @@ from cosim import limits
 from cosim.errors import InputError
 from cosim.scenario.readers.dates import looks_like_date
 from cosim.scenario.readers.text import read_text
-from cosim.scenario.readers.units import is_unit
+from cosim.scenario.readers.units import is_unit, with_unit
 
 Row = tuple[int, list[str]]  # the number of its line, and its cells without the empty ones at the end
 
@@ -95,7 +95,12 @@ def _delimiter(text: str) -> str:
     # A comma is tried last, as it may be the decimal mark.
     lines = [re.sub(r'"[^"]*"', "0", line) for line in text[:200_000].split("\n")[:_ROWS_SEARCHED]]
     lines = [line for line in lines if re.search(r"\d", line) and not line.startswith("#")]
-    return next((mark for mark in "\t;|" if 2 * sum(mark in line for line in lines) >= len(lines)), ",")
+    return next((mark for mark in "\t;|" if 2 * sum(_parts(mark, line) for line in lines) >= len(lines)), ",")
+
+
+def _parts(mark: str, line: str) -> bool:
+    """Whether a mark sets a value apart, and does not merely stand in some text."""
+    return mark in line and _first_value([cell.strip() for cell in line.split(mark)]) is not None
 
 
 def _first_value(cells: list[str]) -> tuple[int, bool] | None:
@@ -127,7 +132,7 @@ def _find_headers(rows: list[Row], lead: tuple[int, bool], path: Path) -> tuple[
         while len(above) > 1 and _is_damaged_data(head[above[-1]], lead):
             first = above.pop()
         if above and not is_data[above[-1]]:
-            return first, _with_units([head[index] for index in above[-2:]], lead[0])
+            return first, _with_units([head[index] for index in above[-2:]], lead[0], path)
     line = rows[is_data.index(True)][0]
     raise InputError(
         f"{path}, line {line}: no row of headers stands above the data; the file needs one, such as "
@@ -141,7 +146,7 @@ def _is_damaged_data(cells: list[str], lead: tuple[int, bool]) -> bool:
     return _first_value(cells) is not None and not cell[:1].isalpha()
 
 
-def _with_units(candidates: list[list[str]], lead: int) -> list[str]:
+def _with_units(candidates: list[list[str]], lead: int, path: Path) -> list[str]:
     """The last row as headers; or, if it holds only units, the row before with those units."""
     names, last = candidates[0], candidates[-1]
     units = [cell for index, cell in enumerate(last) if index != lead and cell]
@@ -149,4 +154,4 @@ def _with_units(candidates: list[list[str]], lead: int) -> list[str]:
     if names is last or len(names) < len(last) or names_time or 2 * sum(map(is_unit, units)) <= len(units):
         return [" ".join(cell.lstrip("#").split()) for cell in last]
     units = [unit.strip("[]()-") for unit in last] + [""] * len(names)
-    return [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
+    return [with_unit(name, unit, str(path)) for name, unit in zip(names, units, strict=False)]

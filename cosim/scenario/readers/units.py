@@ -78,6 +78,17 @@ def is_unit(text: str) -> bool:
     )
 
 
+def with_unit(header: str, unit: str, where: str) -> str:
+    """A header joined with its cell in a row of units, which may repeat a unit that it has already."""
+    own = split_header(header)[1] if header.endswith(("]", ")", "}")) else None
+    if not unit or (own and _spelling(own) == _spelling(unit)):
+        return header
+    rates = {_per_kilowatt_hour(text) for text in (own or "", unit)} - {None}
+    if own and (len(rates) == 2 or {_spelling(own), _spelling(unit)} <= set(_SPELLINGS.values())):
+        raise InputError(f'{where}: "{header}" has "{unit}" in the row of units under it; mend one')
+    return header if own and _per_kilowatt_hour(own) else f"{header} [{unit}]"
+
+
 def conversion(header: str, given: str | None, quantity: Quantity, spacing: float, where: str) -> Conversion:
     """How to convert a column whose unit is in its header, is `given`, or both.
 
@@ -171,6 +182,6 @@ def _parse(unit: str) -> Any:
 def _convert(source: str, target: str) -> Conversion | None:
     try:
         zero, far = (_registry().convert(value, _parse(source), _parse(target)) for value in (0.0, 1e6))
-    except (TypeError, ValueError, ArithmeticError):
+    except Exception:  # nor for units that it cannot convert: a squared decibel fails an assertion
         return None
     return (far - zero) / 1e6, zero

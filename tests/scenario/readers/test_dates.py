@@ -107,7 +107,7 @@ def test_months_of_mixed_years_are_one_year(tmp_path):
 
 def test_a_start_without_a_year_takes_the_files(tmp_path):
     days = pd.date_range("2022-12-01", "2023-12-31")
-    text, run = rows("date,x", days, list(days.dayofyear)), clock("07-15", "1d", "1d")
+    text, run = rows("date,x", days, list(days.day_of_year)), clock("07-15", "1d", "1d")
     with collect_warnings() as warnings:
         assert series(tmp_path, text, run=run) == [196, 197]
     assert "Saturday 2023-07-15" in warnings[0]

@@ -22,6 +22,7 @@ LAYOUTS = {
     "table of metadata": "latitude,longitude\n52.5,13.4\n\n" + PLAIN,
     "commented header": "# " + PLAIN,
     "row of units": "time,gain\n,kW\n" + "".join(BODY),
+    "unit in header and row": HEADER + ",kW\n" + "".join(BODY),
     "empty rows": PLAIN.replace("\n", "\n,\n\n"),
     "spaces and trailing commas": PLAIN.replace(",", " , ").replace("\n", ",,\n"),
     "repeated header": "".join([HEADER, *BODY[:2], HEADER, *BODY[2:]]),
@@ -40,6 +41,11 @@ def test_layouts(tmp_path, layout):
     assert warnings == []
 
 
+def test_a_price_keeps_its_rate_over_a_row_of_units(tmp_path):
+    text = "time,gain [W],price [EUR/MWh]\n,W,€\n" + "".join(f"{hour},1,250\n" for hour in HOURS)
+    assert series(tmp_path, text, column="price") == [0.25] * 4
+
+
 def test_a_footer_is_left_out_aloud_each_time(tmp_path):
     path = save(tmp_path, PLAIN + "Total,14527.75\n")
     for _ in range(2):
@@ -54,6 +60,7 @@ def test_a_footer_is_left_out_aloud_each_time(tmp_path):
         ("", "no rows of data"),
         (HEADER, "no rows of data"),
         (HEADER + BODY[0], "two or more"),
+        (HEADER + ",W\n" + "".join(BODY), '"gain .kW." has "W" in the row of units'),
         ("".join(BODY), "line 1: no row of headers"),
         (PLAIN.replace(".", ","), "line 2: 3 cells under 2 headers"),
         (PLAIN.replace("-2.25", "#DIV/0!"), 'line 4, column "gain .kW.": "#DIV/0!" is not a number'),
