@@ -1,6 +1,5 @@
 """Turn the expression trees of a flattened model into CasADi expressions."""
 
-import itertools
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -36,7 +35,7 @@ class Scope:
 
 
 def evaluate(node: Node, scope: Scope) -> Value:
-    kind, body = next(iter(node.items())) if isinstance(node, dict) else (node, None)
+    kind, body = next(iter(node.items())) if isinstance(node, dict) else (node, {})
     match kind:
         case "Literal":
             return _literal(body["value"])
@@ -119,7 +118,9 @@ def _selector(subscript: Node, scope: Scope) -> arrays.Selector:
         return None
     if kind == "Index":
         return int(body["value"])
-    return arrays.apply(lambda index: int(arrays.constant(index, "a subscript")), evaluate(body["expr"], scope))
+    return arrays.apply(
+        lambda index: int(arrays.constant(index, "a subscript")), evaluate(body["expr"], scope)
+    )
 
 
 def _subscript(value: Value, subscripts: Sequence[Node], scope: Scope) -> Value:
@@ -144,14 +145,3 @@ def _elements(name: str, selectors: Sequence[arrays.Selector], chosen: tuple[int
     if not selectors:
         return arrays.element_name(name, chosen)
     return arrays.apply(lambda index: _elements(name, selectors[1:], (*chosen, index)), selectors[0])
-
-
-def loop_scopes(binders: Sequence[Node], scope: Scope) -> list[Scope]:
-    """One scope for each pass through a nest of for-loops."""
-    names = [binder["display_name"] for binder in binders]
-    ranges = [
-        range(binder["lower"], binder["upper"] + (1 if binder["step"] > 0 else -1), binder["step"])
-        for binder in binders
-    ]
-    points = itertools.product(*ranges)
-    return [scope.at(dict(zip(names, map(casadi.SX, point), strict=True))) for point in points]

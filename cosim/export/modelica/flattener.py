@@ -12,8 +12,8 @@ from typing import Any
 def _answer(request: dict[str, Any]) -> str:
     import rumoca
 
-    for file in request["check"]:
-        for diagnostic in rumoca.validate_source(Path(file).read_text(encoding="utf-8")):
+    for file, text in request["check"].items():
+        for diagnostic in rumoca.validate_source(text):
             if diagnostic.rule == "syntax-error":
                 return json.dumps({"error": diagnostic.message, "file": file})
     if request["model"] is None:

@@ -12,6 +12,7 @@ from pathlib import Path, PurePosixPath
 
 from cosim import limits
 from cosim.errors import InputError, import_extra
+from cosim.export.modelica import guards
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.tokens import Token, walk
 
@@ -30,13 +31,16 @@ def check_syntax(files: Sequence[SourceFile]) -> None:
     _ask(files, files, {"model": None})
 
 
-def flat_model(own: Sequence[SourceFile], library: Sequence[SourceFile], file: SourceFile, model: str) -> Node:
+def flat_model(
+    own: Sequence[SourceFile], library: Sequence[SourceFile], file: SourceFile, model: str
+) -> Node:
     """The flat model of the class `model`, which is in `file`."""
     files = [*own, *library]
     roots = sorted({each.relative.parts[0] for each in files if len(each.relative.parts) > 1})
     answer = _ask(files, own, {"model": model, "file": str(file.relative), "roots": roots})
     if "error" in answer:
-        raise InputError(_explain(answer["error"], own, file, model))
+        complaint = guards.complaint(answer["error"], [each.tokens for each in files])
+        raise InputError(complaint or _explain(answer["error"], own, file, model))
     return answer
 
 
@@ -45,12 +49,12 @@ def _ask(files: Sequence[SourceFile], check: Sequence[SourceFile], request: Node
     import_extra("rumoca", "modelica")
     with tempfile.TemporaryDirectory(prefix="cosim-flatten-") as temporary:
         folder = Path(temporary)
-        for file in files:
+        for number, file in enumerate(files):
             copy = folder / "source" / file.relative
             copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(file.text, encoding="utf-8", newline="\n")
+            copy.write_text(guards.guarded(file.text, file.tokens, number), encoding="utf-8", newline="\n")
         request = request | {
-            "check": [str(file.relative) for file in check],
+            "check": {str(file.relative): file.text for file in check},
             "memory": limits.MODEL_FLATTEN_BYTES,
             "answer": str(folder / "answer.json"),
         }
@@ -79,12 +83,14 @@ def _run(request: Node, folder: Path, source: Path) -> None:
         raise InputError(
             f"{source}: the model is too large: flattening it took over {limits.MODEL_FLATTEN_SECONDS} s"
         ) from None
+    if "der(...) must name a coordinate" in done.stderr:
+        raise InputError(f'{source}: "der" of an input is not supported; pass it through a first-order lag')
     if done.returncode != 0:
         lines = [line for line in done.stderr.splitlines() if line.strip() and "BACKTRACE" not in line]
         raise InputError(
             f"{source}: rumoca, the Modelica front end, stopped on this source "
-            f"({lines[-1] if lines else f'status {done.returncode}'}). "
-            "The model may be too large, or an expression too long"
+            f"({lines[-1][:300] if lines else f'status {done.returncode}'}). "
+            "The model may be too large, or use something that is not supported"
         )
 
 
@@ -106,5 +112,7 @@ def _explain(message: str, own: Sequence[SourceFile], file: SourceFile, model: s
         tokens = (token for each in (file, *own) for token in walk(each.tokens))
         place = next((token.place for token in tokens if token.text == name), place)
     if re.search(r"\bModelica\.", cause):
-        cause += "; the Modelica Standard Library is not supported. Use HvacCosim's parts, or declare your own"
+        cause += (
+            "; the Modelica Standard Library is not supported. Use HvacCosim's parts, or declare your own"
+        )
     return f"{place}: {model}: {cause}"

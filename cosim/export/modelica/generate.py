@@ -65,7 +65,9 @@ def _model_description(ode: Ode, guid: str) -> str:
     index = {variable.name: position for position, variable in enumerate(variables, start=1)}
     inputs = {variable.name for variable in ode.inputs}
     outputs = {
-        index[result.name]: sorted(index[name] for name in sorting.symbol_names(result.value) if name in inputs)
+        index[result.name]: sorted(
+            index[name] for name in sorting.symbol_names(result.value) if name in inputs
+        )
         for result in ode.results
         if result.causality == "output"
     }

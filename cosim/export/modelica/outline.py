@@ -47,7 +47,9 @@ def without_prefixes(tokens: Sequence[Token]) -> list[Token]:
 
 def modifiers_of(tokens: Sequence[Token]) -> list[Token]:
     """What is in the round brackets of `name[sizes](modifiers)`."""
-    return next((token.inside for token in tokens[1:3] if token.text == "(" and _follows_name(tokens, token)), [])
+    return next(
+        (token.inside for token in tokens[1:3] if token.text == "(" and _follows_name(tokens, token)), []
+    )
 
 
 def _follows_name(tokens: Sequence[Token], bracket: Token) -> bool:

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from cosim.errors import InputError, suggest
+from cosim.export.modelica.guards import branchings
 from cosim.export.modelica.outline import Class, Outline, Use, modifiers_of, without_prefixes
 from cosim.export.modelica.tokens import Token, split, walk
 
@@ -29,21 +30,28 @@ _ATTRIBUTES = ("start", "fixed", "min", "max", "nominal", "unit", "displayUnit",
 
 def screen(model: Class, outline: Outline) -> None:
     """Check the model and every class that it is made of."""
-    for each in outline.reached_from([model], through_components=True):
-        _refuse_words(each.tokens)
+    classes = outline.reached_from([model], through_components=True)
+    declared = {name for each in classes for name in each.components}
+    for each in classes:
+        _refuse_words(each.tokens, declared)
         for use in (*each.bases, *each.components.values()):
             _check_modifiers(use.modifiers, [(use, each)], outline)
 
 
 def condition_names(model: Class, outline: Outline) -> frozenset[str]:
-    """The last identifier of each name that decides whether a component exists."""
+    """The last identifier of each name that decides whether a component or a connection exists."""
     classes = outline.reached_from([model], through_components=True)
-    return frozenset(token.parts[-1] for each in classes for token in walk(each.conditions) if token.parts)
+    conditions = [test for each in classes for found in branchings(each.tokens) for test in found.conditions]
+    conditions += [each.conditions for each in classes]
+    return frozenset(token.parts[-1] for condition in conditions for token in walk(condition) if token.parts)
 
 
-def _refuse_words(tokens: Sequence[Token]) -> None:
-    for token, following in zip(tokens, [*(each.text for each in tokens[1:]), ""], strict=False):
-        advice = _KEYWORDS.get(token.text) or (_CALLS.get(token.text) if following == "(" else None)
+def _refuse_words(tokens: Sequence[Token], declared: set[str]) -> None:
+    for token, following in zip(tokens, [*tokens[1:], None], strict=False):
+        if token.text == "connect" and following and any(part.text == "end" for part in walk([following])):
+            raise InputError(f'{token.place}: "end" in a connect is not supported; write the size, as in [n]')
+        is_call = following and following.text == "(" and token.text not in declared
+        advice = _KEYWORDS.get(token.text) or (_CALLS.get(token.text) if is_call else None)
         if advice:
             raise InputError(f'{token.place}: "{token.text}" is not supported; {advice}')
         words = [each.text for each in token.inside]
@@ -52,7 +60,7 @@ def _refuse_words(tokens: Sequence[Token]) -> None:
                 f"{token.place}: an array constructor with several iterators is not supported; "
                 "nest them, as in {{i * j for j in 1:m} for i in 1:n}"
             )
-        _refuse_words(token.inside)
+        _refuse_words(token.inside, declared)
 
 
 def _check_modifiers(modifiers: list[Token], targets: Sequence[tuple[Use, Class]], outline: Outline) -> None:
@@ -63,7 +71,9 @@ def _check_modifiers(modifiers: list[Token], targets: Sequence[tuple[Use, Class]
         name, parts = modifier[0], modifier[0].parts
         if len(parts) > 1:
             nested = "(".join(parts) + " = ..." + ")" * (len(parts) - 1)
-            raise InputError(f'{name.place}: the dotted modifier "{name.text}" is not supported; write {nested}')
+            raise InputError(
+                f'{name.place}: the dotted modifier "{name.text}" is not supported; write {nested}'
+            )
         if members is None:
             continue
         if name.text not in members:

@@ -3,6 +3,7 @@
 from collections.abc import Mapping, Sequence
 
 import casadi
+import numpy as np
 
 from cosim.errors import InputError
 
@@ -41,12 +42,14 @@ def solve(residuals: Sequence[casadi.SX], unknowns: Mapping[str, casadi.SX]) -> 
     for rows, names in _blocks(residuals, list(unknowns)):
         block = column([residuals[row] for row in rows])
         values = _solve_linear(block, column([unknowns[name] for name in names]), names)
-        earlier = [name for name in symbol_names(values) if name in solved]
-        values = casadi.substitute(
-            values, column([unknowns[name] for name in earlier]), column([solved[name] for name in earlier])
-        )
-        solved.update(zip(names, casadi.densify(values).nonzeros(), strict=True))
+        solved.update(zip(names, casadi.densify(substituted(values, solved)).nonzeros(), strict=True))
     return solved
+
+
+def substituted(expression: casadi.SX, values: Mapping[str, casadi.SX]) -> casadi.SX:
+    """The expression with each symbol that has a value, by name, replaced by that."""
+    symbols = [symbol for symbol in casadi.symvar(expression) if symbol.name() in values]
+    return casadi.substitute(expression, column(symbols), column([values[each.name()] for each in symbols]))
 
 
 def _blocks(residuals: Sequence[casadi.SX], names: Sequence[str]) -> list[tuple[list[int], list[str]]]:
@@ -72,7 +75,7 @@ def _blocks(residuals: Sequence[casadi.SX], names: Sequence[str]) -> list[tuple[
     for equations, unknowns in blocks:
         if len(equations) < len(unknowns):
             raise InputError(
-                f"the equations do not determine {_listing(unknowns)}. An equation is missing, or states are "
+                f"the equations do not determine {listing(unknowns)}. An equation is missing, or states are "
                 "tied to each other or to an input (index reduction is not supported): put a resistance "
                 "between two capacities, or merge them"
             )
@@ -83,15 +86,30 @@ def _solve_linear(block: casadi.SX, unknowns: casadi.SX, names: Sequence[str]) -
     slope = casadi.jacobian(block, unknowns)
     if casadi.depends_on(column([*slope.nonzeros(), *jumps(block)]), unknowns):
         raise InputError(
-            f"a nonlinear implicit equation for {_listing(names)} is not supported; "
+            f"a nonlinear implicit equation for {listing(names)} is not supported; "
             "solve it for the unknown, or break the loop with a state"
         )
     offset = casadi.substitute(block, unknowns, casadi.SX.zeros(len(names)))
-    if slope.is_constant() and casadi.sprank(casadi.sparsify(slope)) < len(names):
-        raise InputError(f"the equations do not determine {_listing(names)}")
+    if _is_singular(slope):
+        raise InputError(f"the equations do not determine {listing(names)}")
     return -offset / slope if len(names) == 1 else casadi.solve(slope, -offset)
 
 
-def _listing(names: Sequence[str]) -> str:
+def _is_singular(slope: casadi.SX) -> bool:
+    """Whether a matrix is singular whatever its symbols stand for, as that of a network with no ground is."""
+    if not slope.is_constant() and (slope.is_scalar() or jumps(slope)):
+        return False
+    symbols = column(casadi.symvar(slope))
+    trial = np.random.default_rng(0).uniform(1, 2, symbols.numel())
+    matrix = casadi.Function("slope", [symbols], [slope])(trial).full()
+    for axis in (0, 1):  # so that units do not matter
+        sizes = abs(matrix).max(axis=axis, keepdims=True)
+        if not np.isfinite(sizes).all():
+            return False
+        matrix = matrix / np.where(sizes > 0, sizes, 1)
+    return bool(np.linalg.matrix_rank(matrix) < len(matrix))
+
+
+def listing(names: Sequence[str]) -> str:
     shown = ", ".join(f'"{name}"' for name in names[:_NAMES_SHOWN])
     return shown if len(names) <= _NAMES_SHOWN else f"{shown} and {len(names) - _NAMES_SHOWN} more"

@@ -21,7 +21,7 @@ LIBRARY = shipped.MODELICA / "HvacCosim"
 class Flattened:
     name: str
     model: Node
-    conditions: frozenset[str]  # identifiers that decide whether a component exists
+    conditions: frozenset[str]  # identifiers that decide whether a component or a connection exists
     guid: str  # changes with any of the source
 
 
@@ -56,7 +56,9 @@ def _top_package(source: Path) -> Path:
     if not source.exists():
         raise InputError(f"{source}: there is no such file or folder")
     if source.is_dir() and not (source / "package.mo").is_file():
-        raise InputError(f"{source}: a package's folder holds a package.mo, and this has none; name a .mo file")
+        raise InputError(
+            f"{source}: a package's folder holds a package.mo, and this has none; name a .mo file"
+        )
     if not source.is_dir() and source.suffix.lower() != ".mo":
         raise InputError(f"{source}: Modelica source is a .mo file or a package's folder")
     top = source.parent if source.name == "package.mo" else source
@@ -93,7 +95,9 @@ def _package_files(folder: Path) -> list[Path]:
 
 def _check_size(source: Path, size: int) -> None:
     if size > limits.MODEL_SOURCE_BYTES:
-        raise InputError(f"{source}: the source is over the limit of {limits.MODEL_SOURCE_BYTES // limits.MIB} MiB")
+        raise InputError(
+            f"{source}: the source is over the limit of {limits.MODEL_SOURCE_BYTES // limits.MIB} MiB"
+        )
 
 
 def _read_text(path: Path) -> str:
@@ -114,13 +118,20 @@ def _choose(classes: Sequence[Class], wanted: str | None, outline: Outline, sour
     models = {".".join(each.name): each for each in classes if each.kind in ("model", "block", "class")}
     if wanted is None:
         parts = {
-            found.name for each in classes for use in each.components.values() for found in outline.resolve(use, each)
+            found.name
+            for each in classes
+            for use in each.components.values()
+            for found in outline.resolve(use, each)
         }
         candidates = [name for name, each in models.items() if not each.partial and each.name not in parts]
     else:
-        candidates = [wanted] if wanted in models else [name for name in models if name.endswith(f".{wanted}")]
+        candidates = (
+            [wanted] if wanted in models else [name for name in models if name.endswith(f".{wanted}")]
+        )
     if len(candidates) > 1:
-        raise InputError(f"{source}: it holds several models; choose one with --model: {', '.join(candidates)}")
+        raise InputError(
+            f"{source}: it holds several models; choose one with --model: {', '.join(candidates)}"
+        )
     if not candidates and wanted is not None and models:
         raise InputError(f'{source}: it has no model "{wanted}"{suggest(wanted, models) or _having(models)}')
     if not candidates:

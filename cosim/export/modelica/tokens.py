@@ -13,7 +13,7 @@ _TOKEN = re.compile(
     |"(?:[^"\\]|\\.)*+(?:"|\Z)
     |\d+\.?\d*(?:[eE][-+]?\d+)?
     |\.?{_IDENTIFIER}(?:\s*\.{_IDENTIFIER})*
-    |[=<>:]=|.""",
+    |[=<>:]=|<>|.""",
     re.VERBOSE | re.DOTALL,
 )
 
@@ -24,6 +24,7 @@ class Token:
 
     text: str
     place: str  # file and line
+    start: int  # in the file's text
     inside: list["Token"] = field(default_factory=list)
 
     @property
@@ -43,7 +44,7 @@ def tokenise(text: str, file: str) -> list[Token]:
             if len(levels[-1]) > 1 and levels[-1][-2].text == "annotation":
                 del levels[-1][-2:]
         elif not match.group("blank"):
-            token = Token(word, f"{file}:{line}")
+            token = Token(word, f"{file}:{line}", match.start())
             levels[-1].append(token)
             if word in ("(", "[", "{"):
                 levels.append(token.inside)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import casadi
 
 from cosim.errors import InputError, warn
-from cosim.export.modelica import arrays, checks, operators, sorting
-from cosim.export.modelica.expressions import Node, Scope, evaluate, loop_scopes
+from cosim.export.modelica import arrays, checks, operators, sorting, starting
+from cosim.export.modelica.expressions import Node, Scope, evaluate
 from cosim.export.modelica.ode import Limit, Ode, State, Variable
 from cosim.export.modelica.source import Flattened
 from cosim.export.modelica.symbols import Symbols, is_fixed_in_time, located
@@ -35,12 +35,21 @@ class _Scalar:
 def translate(flattened: Flattened) -> Ode:
     name, flat = flattened.name, flattened.model
     checks.refuse_unsupported(flat)
+    checks.warn_of_loose_ends(flat)
     symbols = Symbols(flat, flattened.conditions)
     scalars = list(_scalars(flat, symbols))
     residuals = list(_residuals(flat, symbols))
     values = _solve(scalars, residuals, symbols)
 
-    states = tuple(_state(each, values, symbols) for each in scalars if each.name in symbols.derivatives)
+    stored = [each for each in scalars if each.name in symbols.derivatives]
+    starts = starting.start_values(
+        {each.name: each.value for each in stored},
+        {each.name: each.attributes["start"] for each in stored if "start" in each.attributes},
+        {each.name for each in stored if each.fixed},
+        [sorting.substituted(each, values) for each in _evaluated(flat["initial_equations"], symbols)],
+        symbols.settings.keys(),
+    )
+    states = tuple(_state(each, starts[each.name], values, symbols) for each in stored)
     inputs = tuple(_input(each, symbols) for each in scalars if each.role == "input")
     results = tuple(
         _variable(each, "output" if each.role == "output" else "local", values[each.name], None)
@@ -63,9 +72,10 @@ def _scalars(flat: Node, symbols: Symbols) -> Iterator[_Scalar]:
         keys = [key for key in _ATTRIBUTES if _is_given(declaration, key, role)]
         attributes = {key: arrays.scalars(symbols.attribute(name, key)) for key in keys}
         names, values = arrays.scalars(symbols.element_names(name)), arrays.scalars(symbols.value(name))
+        fixed = declaration["fixed"] or [False]  # one for all elements, or one each
         for index, (element, value) in enumerate(zip(names, values, strict=True)):
             given = {key: attributes[key][index] for key in keys}
-            yield _Scalar(element, declaration, role, value, given, bool(declaration["fixed"]))
+            yield _Scalar(element, declaration, role, value, given, fixed[index % len(fixed)])
 
 
 def _is_given(declaration: Node, key: str, role: str) -> bool:
@@ -79,9 +89,7 @@ def _is_given(declaration: Node, key: str, role: str) -> bool:
 def _role(flat: Node, declaration: Node) -> str:
     if is_fixed_in_time(declaration):
         return "parameter"
-    root, *members = declaration["component_ref"]["parts"]
-    at_top = not members or root["ident"] in (*flat["top_level_connectors"], *flat["top_level_input_components"])
-    if not at_top or declaration["is_protected"]:
+    if not checks.is_exposed(flat, declaration) or flat["variable_type_names"][declaration["name"]] != "Real":
         return "inner"
     if "Input" in declaration["causality"] and declaration["binding"] is None:
         return "input"
@@ -89,27 +97,18 @@ def _role(flat: Node, declaration: Node) -> str:
 
 
 def _residuals(flat: Node, symbols: Symbols) -> Iterator[casadi.SX]:
-    scope = Scope(symbols)
     for name, declaration in flat["variables"].items():
         if declaration["binding"] is not None and not is_fixed_in_time(declaration):
             binding = symbols.attribute(name, "binding")
             yield from arrays.scalars(operators.binary("Sub", symbols.value(name), binding))
 
-    # The list of equations holds mere placeholders for some loops, so those are expanded here.
-    placeholders: set[int] = set()
-    for loop in flat["structured_equations"]:
-        if not loop["interiors_materialized"]:
-            passes = loop_scopes(loop["domain"]["binders"], scope)
-            first = loop["first_equation_index"]
-            placeholders.update(range(first, first + len(passes) * loop["equations_per_point"]))
-            with located(_origin(loop)):
-                yield from arrays.scalars(
-                    [evaluate(node, inside) for inside in passes for node in loop["template"]["body"]]
-                )
-    for index, equation in enumerate(flat["equations"]):
-        if index not in placeholders:
-            with located(_origin(equation)):
-                yield from arrays.scalars(evaluate(equation["residual"], scope))
+    yield from _evaluated(flat["equations"], symbols)
+
+
+def _evaluated(equations: Sequence[Node], symbols: Symbols) -> Iterator[casadi.SX]:
+    for equation in equations:
+        with located(_origin(equation)):
+            yield from arrays.scalars(evaluate(equation["residual"], Scope(symbols)))
 
 
 def _origin(equation: Node) -> str:
@@ -122,8 +121,6 @@ def _solve(scalars: Sequence[_Scalar], residuals: list[casadi.SX], symbols: Symb
     unknowns = {}
     for scalar in scalars:
         rate = symbols.derivatives.get(scalar.name)
-        if rate is not None and scalar.role == "input":
-            raise InputError(f'"der" of the input "{scalar.name}" is not supported')
         if rate is not None:
             unknowns[rate.name()] = rate
         elif scalar.role not in ("parameter", "input"):
@@ -136,12 +133,7 @@ def _solve(scalars: Sequence[_Scalar], residuals: list[casadi.SX], symbols: Symb
     return {scalar.name: scalar.value for scalar in scalars} | sorting.solve(residuals, unknowns)
 
 
-def _state(scalar: _Scalar, values: Mapping[str, casadi.SX], symbols: Symbols) -> State:
-    if "start" not in scalar.attributes:
-        warn(f'the state "{scalar.declaration["name"]}" has no start value, so it starts at 0')
-    start = scalar.attributes.get("start", casadi.SX(0))
-    if not set(sorting.symbol_names(start)) <= symbols.settings.keys():
-        raise InputError(f'"{scalar.name}": a start value that depends on a variable is not supported')
+def _state(scalar: _Scalar, start: casadi.SX, values: Mapping[str, casadi.SX], symbols: Symbols) -> State:
     rate = values[symbols.derivatives[scalar.name].name()]
     nominal = _at_defaults(scalar.attributes.get("nominal", casadi.SX(1)), symbols)
     return State(scalar.name, scalar.value, start, rate, abs(arrays.constant(nominal, "a nominal")) or 1.0)
@@ -176,7 +168,9 @@ def _acting_parameters(
     scalars: Sequence[_Scalar], symbols: Symbols, states: Sequence[State], results: Sequence[Variable]
 ) -> tuple[Variable, ...]:
     """Only a parameter that reaches a state or a result is offered, so that none is set in vain."""
-    effects = [each.rate for each in states] + [each.start for each in states] + [each.value for each in results]
+    effects = (
+        [each.rate for each in states] + [each.start for each in states] + [each.value for each in results]
+    )
     acting = set(sorting.symbol_names(sorting.column(effects))) & symbols.settings.keys()
     return tuple(
         _variable(scalar, "parameter", scalar.value, symbols.settings[scalar.name].default)
@@ -187,13 +181,9 @@ def _acting_parameters(
 
 def _at_defaults(expression: casadi.SX, symbols: Symbols, keep: frozenset[str] = frozenset()) -> casadi.SX:
     """The expression with every parameter but those in `keep` at its default."""
-    names = [name for name in sorting.symbol_names(expression) if name in symbols.settings and name not in keep]
-    settings = [symbols.settings[name] for name in names]
-    return casadi.substitute(
-        expression,
-        sorting.column([setting.symbol for setting in settings]),
-        sorting.column([casadi.SX(setting.default) for setting in settings]),
-    )
+    names = (name for name in sorting.symbol_names(expression) if name in symbols.settings)
+    defaults = {name: casadi.SX(symbols.settings[name].default) for name in names if name not in keep}
+    return sorting.substituted(expression, defaults)
 
 
 def _limits(

@@ -20,7 +20,10 @@ def test_a_shipped_fmu_compiles_from_its_own_sources(tmp_path):
     folder = Path(fmu.folder)
     (binary,) = (folder / "binaries" / fmpy.platform).iterdir()
     shutil.rmtree(folder / "binaries")
-    sources = [folder / "sources" / name for name in fmu.description.buildConfigurations[0].sourceFileSets[0].sourceFiles]
+    sources = [
+        folder / "sources" / name
+        for name in fmu.description.buildConfigurations[0].sourceFileSets[0].sourceFiles
+    ]
     compile_for_this_machine(sources, [FMI_HEADERS], binary)
     assert fmu.run(["temperature[1]"], {"outdoor": 27}, step=1e8)[0] == pytest.approx([27])
 
@@ -30,7 +33,9 @@ def test_ziglang_stands_in_for_a_missing_compiler(tmp_path, monkeypatch):
     folder = tmp_path / "ein Ordner ü"
     folder.mkdir()
     (folder / "half.h").write_text("#define HALF 21\n", encoding="utf-8")
-    (folder / "-a.c").write_text("#include <half.h>\nint answer(void) { return FACTOR * HALF; }\n", encoding="utf-8")
+    (folder / "-a.c").write_text(
+        "#include <half.h>\nint answer(void) { return FACTOR * HALF; }\n", encoding="utf-8"
+    )
     out = folder / f"answer{fmpy.sharedLibraryExtension}"
     compile_for_this_machine([folder / "-a.c"], [folder], out, ["FACTOR=2"])
     assert ctypes.CDLL(str(out)).answer() == 42

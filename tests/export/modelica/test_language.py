@@ -13,7 +13,10 @@ U = 0.3
 # With u = 0.3, v = {1, 2, 3} * u and A = [1, 2; 3, 4].
 EXPRESSIONS = {
     **{f"{name}(u)": getattr(math, name)(U) for name in ("sin", "cos", "tan", "asin", "acos", "atan")},
-    **{f"{name}(u)": getattr(math, name)(U) for name in ("sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt")},
+    **{
+        f"{name}(u)": getattr(math, name)(U)
+        for name in ("sinh", "cosh", "tanh", "exp", "log", "log10", "sqrt")
+    },
     "atan2(u, -2)": math.atan2(U, -2),
     "abs(-u) + sign(-u)": U - 1,
     "floor(-u) + 10 * ceil(u) + 100 * integer(-u)": -91,
@@ -84,7 +87,9 @@ def test_loops_array_equations_and_algebraic_loops(tmp_path):
       RealInput u;
       RealOutput a, b;
       output Real decay[5](each start = 1), grid[4, 3](each start = 0), chain[4], turn[2](start = {1, 0});
-      output Real down[5](each start = 0), side;
+      output Real down[5](each start = 0), side, others[3], next[3], stage;
+      Boolean high = u > 1;
+      Integer count;
     equation
       a + u * b = 7;
       a - b = 1;
@@ -101,14 +106,25 @@ def test_loops_array_equations_and_algebraic_loops(tmp_path):
         if i == 1 then chain[i] = u; else chain[i] = 2 * chain[i - 1]; end if;
       end for;
       der(turn) = [0, -1; 1, 0] * turn;
-      if u > 1 then side = 1; else side = -1; end if;
+      if high then side = 1; else side = -1; end if;
+      count = if high and u < 5 then 3 else 0;
+      stage = count / 2;
+      for i in 1:3 loop
+        others[i] = sum(chain[j] - chain[i] for j in 1:4);
+        next[i] = chain[mod(i, 3) + 1];
+      end for;
     end M;"""
     path = export(tmp_path, text)
     assert validate_fmu(str(path)) == []
     expected = {"a": 3, "b": 2, "chain[4]": 16, "turn[1]": math.cos(1), "turn[2]": math.sin(1), "side": 1}
-    expected |= {f"decay[{i}]": math.exp(-i) for i in range(1, 6)} | {f"down[{i}]": i / 2 for i in range(1, 6)}
+    expected |= {f"decay[{i}]": math.exp(-i) for i in range(1, 6)} | {
+        f"down[{i}]": i / 2 for i in range(1, 6)
+    }
+    expected |= {"stage": 1.5, "others[1]": 22, "others[3]": -2, "next[1]": 4, "next[3]": 2}
     expected |= {f"grid[{i},{j}]": 10 * i + j for i in range(1, 5) for j in range(1, 4)}
-    assert Unpacked(path, tmp_path).run(expected, {"u": 2})[0] == pytest.approx(list(expected.values()), abs=1e-9)
+    assert Unpacked(path, tmp_path).run(expected, {"u": 2})[0] == pytest.approx(
+        list(expected.values()), abs=1e-9
+    )
 
 
 def test_a_short_pulse_inside_a_long_step_is_not_missed(tmp_path):
@@ -123,6 +139,28 @@ def test_a_short_pulse_inside_a_long_step_is_not_missed(tmp_path):
     end M;"""
     fmu = Unpacked(export(tmp_path, text), tmp_path)
     assert fmu.run(["once", "daily", "window"], step=3 * 86400)[0] == pytest.approx([1, 180, 10], abs=1e-4)
+
+
+def test_initial_equations_follow_the_parameters(tmp_path):
+    text = """
+    model M
+      parameter Real T0 = 20, outdoor = 30;
+      output Real air(start = 5, fixed = false), wall, row[3], pair[2](start = {7, 8}, fixed = {true, false});
+      Real loss = wall - outdoor;
+    initial equation
+      air = T0;
+      der(wall) = 0;
+      pair[2] = 2 * pair[1];
+      for i in 1:3 loop row[i] = i * air; end for;
+    equation
+      der(air) = 0;
+      der(wall) = 3 * (air - wall) - loss;
+      der(row) = zeros(3);
+      der(pair) = zeros(2);
+    end M;"""
+    fmu, read = Unpacked(export(tmp_path, text), tmp_path), ["air", "wall", "row[3]", "pair[1]", "pair[2]"]
+    assert fmu.run(read)[0] == pytest.approx([20, 22.5, 60, 7, 14])
+    assert fmu.run(read, {"T0": 10})[0] == pytest.approx([10, 15, 30, 7, 14])
 
 
 PARAMETERS = """
@@ -182,7 +220,15 @@ end M;"""
 
 def test_each_offered_parameter_acts_wherever_it_is_used(tmp_path):
     fmu = Unpacked(export(tmp_path, PARAMETERS), tmp_path)
-    changes = {"literal.k": 1, "top": 2, "row[2].k": 3, "tree.k": 4, "alone.k": 5, "mixed[2]": 6, "plain.a": 7}
+    changes = {
+        "literal.k": 1,
+        "top": 2,
+        "row[2].k": 3,
+        "tree.k": 4,
+        "alone.k": 5,
+        "mixed[2]": 6,
+        "plain.a": 7,
+    }
     assert set(fmu.names("parameter")) == set(changes)
     outputs = fmu.names("output")
     assert list(fmu.run(outputs)[0]) == [5 * 211, 3 * 211, 4 * 211, 8 * 211, 1, 9, 7, 2, 41]
@@ -195,4 +241,4 @@ def test_a_state_without_a_start_value_gets_a_warning(tmp_path):
     model M Part part; output Real y = part.bare; end M;"""
     with collect_warnings() as warnings:
         fmu_texts(save(tmp_path, text))
-    assert warnings == ['the state "part.bare" has no start value, so it starts at 0']
+    assert warnings == ['with no start value, "part.bare" will start at 0']

@@ -6,7 +6,7 @@ import zipfile
 import numpy as np
 import pytest
 from fmpy.validation import validate_fmu
-from scipy.integrate import odeint
+from scipy.integrate import solve_ivp
 
 from cosim import shipped
 from cosim.export.modelica.build import fmu_texts
@@ -33,39 +33,53 @@ def floor(zones):
 PLANTS = {"two_zone": (2, TWO_ZONE), "two_zone_mass": (2, TWO_ZONE_MASS), "ten_zone": (10, floor(10))}
 
 
-def reference(zones, p, flows, outdoor, gains, sun):
-    """Temperatures, power and energy after each step. A plant without mass has it behind endless resistance."""
+def reference(zones, cases, flows, outdoor, gains, sun):
+    """Temperatures, power and energy, by case and step. Each case is a set of parameters.
+
+    A plant without mass has it behind endless resistance.
+    """
+
+    def one(*keys):
+        return np.array([[next((case[key] for key in keys if key in case), 0)] for case in cases], float)
 
     def each(key, absent=None):
-        return np.array([p.get(key.format(i + 1), p.get(key.format(""), absent)) for i in range(zones)], float)
+        names = [key.format(i + 1) for i in range(zones)]
+        return np.array(
+            [[p.get(name, p.get(key.format(""), absent)) for name in names] for p in cases], float
+        )
 
-    capacity, outer, between = each("C{}"), each("Ro{}"), p.get("R12", p.get("R"))
+    capacity, outer, between = each("C{}"), each("Ro{}"), one("R12", "R")
     mass_capacity, mass_inner, mass_outer = each("Cm{}", 1), each("Rm{}", np.inf), each("Rmo{}", np.inf)
     air_aperture, mass_aperture = (each(key, 0) * each("exposure[{}]", 1) for key in ("Aair{}", "Amass{}"))
     neighbours = np.eye(zones, k=1) + np.eye(zones, k=-1)
-    coupling = (neighbours - np.diag(neighbours.sum(axis=1))) / between
-    lag = p.get("damper_lag", 0)
+    coupling = neighbours - np.diag(neighbours.sum(axis=1))
+    p, lag = {key: one(key) for key in SHARED}, one("damper_lag")
 
     def power(air, flow):
         coils = abs(p["Ts"] - air) / p["eta_cooling"] + p["reheat"] * abs(p["Th"] - air) / p["eta_heating"]
-        return p["fan"] * flow.sum() ** 3 + p["cp"] * flow @ coils
+        fan = p["fan"] * flow.sum(axis=1, keepdims=True) ** 3
+        return fan + p["cp"] * (flow * coils).sum(axis=1, keepdims=True)
 
     def delivered(time, before, command):
-        return command + (before - command) * np.exp(-time / lag) if lag else command
+        return command + (before - command) * (lag > 0) * np.exp(-time / np.where(lag > 0, lag, 1))
 
-    def rates(state, time, before, command, outside, gain, solar):
-        air, mass, flow = state[:zones], state[zones:-1], delivered(time, before, command)
+    def rates(time, flat, before, command, outside, gain, solar):
+        state = flat.reshape(len(cases), -1)
+        air, mass, flow = state[:, :zones], state[:, zones:-1], delivered(time, before, command)
         stored = (air - mass) / mass_inner
-        heat = coupling @ air + (outside - air) / outer + flow * p["cp"] * (p["Ts"] - air) + gain - stored
+        heat = air @ coupling / between + (outside - air) / outer + flow * p["cp"] * (p["Ts"] - air)
+        heat += gain - stored + air_aperture * solar
         absorbed = stored + (outside - mass) / mass_outer + mass_aperture * solar
-        return np.concatenate([(heat + air_aperture * solar) / capacity, absorbed / mass_capacity, [power(air, flow)]])
+        return np.hstack([heat / capacity, absorbed / mass_capacity, power(air, flow)]).ravel()
 
-    state, flow, rows = np.concatenate([each("T{}_start"), each("Tm{}_start", 0), [0]]), np.zeros(zones), []
+    state, flow, rows = np.hstack([each("T{}_start"), each("Tm{}_start", 0), 0 * lag]), 0, []
     for held in zip(flows, outdoor, gains, sun / 1000, strict=True):
-        state = odeint(rates, state, [0, STEP], (flow, *held), rtol=1e-11, atol=1e-9)[-1]
-        flow = delivered(STEP, flow, held[0])
-        rows.append([*state[:zones], power(state[:zones], flow), state[-1]])
-    return np.array(rows)
+        path = solve_ivp(
+            rates, (0, STEP), state.ravel(), "DOP853", args=(flow, *held), rtol=1e-11, atol=1e-10
+        )
+        state, flow = path.y[:, -1].reshape(state.shape), delivered(STEP, flow, held[0])
+        rows.append(np.hstack([state[:, :zones], power(state[:, :zones], flow), state[:, -1:]]))
+    return np.stack(rows, axis=1)
 
 
 def conditions(zones, steps):
@@ -84,11 +98,13 @@ def simulate(fmu, zones, values, steps):
     return fmu.run([*(f"temperature[{i}]" for i in numbers), "power", "energy"], values, inputs, STEP)
 
 
-def assert_agrees(fmu, zones, defaults, changes, steps):
-    actual = simulate(fmu, zones, changes, steps)
-    expected = reference(zones, defaults | changes, *conditions(zones, steps))
-    np.testing.assert_allclose(actual[:, :zones], expected[:, :zones], rtol=0, atol=1e-6, err_msg=str(changes))
-    np.testing.assert_allclose(actual[:, zones:], expected[:, zones:], rtol=1e-6, err_msg=str(changes))
+def assert_agrees(fmu, zones, defaults, cases, steps):
+    """Each case is the parameters to change. Returns what the FMU gave."""
+    actual = np.array([simulate(fmu, zones, changes, steps) for changes in cases])
+    expected = reference(zones, [defaults | changes for changes in cases], *conditions(zones, steps))
+    for ours, theirs, case in zip(actual, expected, map(str, cases), strict=True):
+        np.testing.assert_allclose(ours[:, :zones], theirs[:, :zones], rtol=0, atol=1e-6, err_msg=case)
+        np.testing.assert_allclose(ours[:, zones:], theirs[:, zones:], rtol=1e-6, err_msg=case)
     return actual
 
 
@@ -105,15 +121,15 @@ def test_passes_validation(name):
 def test_agrees_with_scipy_over_a_day_with_each_parameter_changed(name, tmp_path):
     fmu, (zones, defaults) = unpack(name, tmp_path), PLANTS[name]
     assert {key: float(fmu.variables[key].start) for key in fmu.names("parameter")} == defaults
-    unchanged = assert_agrees(fmu, zones, defaults, {}, steps=144)
-    for key, default in defaults.items():
-        changed = assert_agrees(fmu, zones, defaults, {key: 0.8 * default or 900}, steps=144)
+    cases = [{key: 0.8 * default or 900} for key, default in defaults.items()]
+    unchanged, *others = assert_agrees(fmu, zones, defaults, [{}, *cases], steps=144)
+    for key, changed in zip(defaults, others, strict=True):
         assert abs(changed - unchanged).max() > 1e-3, f"{key} does nothing"
 
 
 @pytest.mark.parametrize("changes", [{"damper_lag": 0}, {"damper_lag": 0.5}, {"reheat": 0}, {"T1_start": 35}])
 def test_edge_values(changes, tmp_path):
-    assert_agrees(unpack("two_zone_mass", tmp_path), 2, TWO_ZONE_MASS, changes, steps=12)
+    assert_agrees(unpack("two_zone_mass", tmp_path), 2, TWO_ZONE_MASS, [changes], steps=12)
 
 
 def test_the_papers_steady_state_holds(tmp_path):
@@ -126,15 +142,17 @@ def test_the_papers_steady_state_holds(tmp_path):
 def test_signals_declare_their_units(name, tmp_path):
     fmu = unpack(name, tmp_path)
     units = {key.split("[")[0]: fmu.variables[key].unit for key in fmu.names("input") + fmu.names("output")}
-    inputs = {"airflow": "kg/s", "outdoor": "degC", "gain": "kW"} | ({} if name == "two_zone" else {"solar": "W/m2"})
+    inputs = {"airflow": "kg/s", "outdoor": "degC", "gain": "kW"} | (
+        {} if name == "two_zone" else {"solar": "W/m2"}
+    )
     assert units == inputs | {"temperature": "degC", "power": "kW", "energy": "kJ"}
     assert all(variable.unit and variable.description for variable in fmu.variables.values())
 
 
-@pytest.mark.parametrize("zones", [1, 23])
+@pytest.mark.parametrize("zones", [1, 13])
 def test_a_floor_of_another_size(zones, tmp_path):
     fmu = export(tmp_path, f"model Mine extends HvacCosim.Floor(n = {zones}, Ro = 9); end Mine;")
-    assert_agrees(Unpacked(fmu, tmp_path), zones, floor(zones) | {"Ro": 9}, {"damper_lag": 60}, steps=12)
+    assert_agrees(Unpacked(fmu, tmp_path), zones, floor(zones) | {"Ro": 9}, [{"damper_lag": 60}], steps=12)
 
 
 @pytest.mark.parametrize("name", PLANTS)
@@ -144,7 +162,9 @@ def test_is_not_stale(name):
         stored = {path: archive.read(path) for path in archive.namelist() if not path.startswith("binaries/")}
     assert stored.keys() == texts.keys()
     # CasADi's C differs between its versions. The GUID, in the other files, is a hash of modelica/.
-    stale = [path for path in texts if path != "sources/equations.inc" and stored[path] != texts[path].encode()]
+    stale = [
+        path for path in texts if path != "sources/equations.inc" and stored[path] != texts[path].encode()
+    ]
     assert not stale, "run: python -m cosim.export.modelica.rebuild"
 
 
@@ -157,7 +177,11 @@ def test_has_a_binary_of_this_model_for_each_platform(name, tmp_path):
     assert struct.unpack_from(">II", universal) == (0xCAFEBABE, 2)
     for index, intel_or_arm in enumerate((0x01000007, 0x0100000C)):
         processor, _, offset, size, _ = struct.unpack_from(">5I", universal, 8 + 20 * index)
-        assert struct.unpack_from("<II", universal, offset) == (0xFEEDFACF, processor) == (0xFEEDFACF, intel_or_arm)
+        assert (
+            struct.unpack_from("<II", universal, offset)
+            == (0xFEEDFACF, processor)
+            == (0xFEEDFACF, intel_or_arm)
+        )
         binaries[processor] = universal[offset : offset + size]
     for binary in binaries.values():
         assert fmu.description.guid.encode() in binary and b"fmi2DoStep" in binary

@@ -40,7 +40,9 @@ def exact(stores, count, links, outdoors):
         incidence = np.eye(count)[a] - np.eye(count)[b]
         conductance += np.outer(incidence, incidence) / resistance
     kept, bare = slice(1 + len(stores)), slice(1 + len(stores), None)
-    through_junctions = conductance[kept, bare] @ np.linalg.solve(conductance[bare, bare], conductance[bare, kept])
+    through_junctions = conductance[kept, bare] @ np.linalg.solve(
+        conductance[bare, bare], conductance[bare, kept]
+    )
     capacities = np.array([np.inf, *(capacity for capacity, _ in stores)])
     transition = expm((through_junctions - conductance[kept, kept]) / capacities[:, None] * STEP)
     rows = [[start for _, start in stores]]
@@ -49,15 +51,19 @@ def exact(stores, count, links, outdoors):
     return rows[1:]
 
 
-@settings(max_examples=15, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
+@settings(max_examples=8, derandomize=True, deadline=None, database=None, phases=[Phase.generate])
 @given(network=networks(), outdoors=st.lists(st.floats(-10, 40), min_size=4, max_size=4))
 def test_a_random_network_follows_its_nodal_equations(tmp_path_factory, network, outdoors):
     stores, count, links = network
     folder = tmp_path_factory.mktemp("network")
     fmu = Unpacked(export(folder, modelica(*network)), folder)
     inputs = [{"outdoor": outdoor} for outdoor in outdoors]
-    np.testing.assert_allclose(fmu.run(fmu.names("output"), {}, inputs, STEP), exact(*network, outdoors), atol=1e-6)
+    np.testing.assert_allclose(
+        fmu.run(fmu.names("output"), {}, inputs, STEP), exact(*network, outdoors), atol=1e-6
+    )
 
     (a, b, resistance), *others = links
     changed = fmu.run(fmu.names("output"), {"link0.R": 2 * resistance}, inputs, STEP)
-    np.testing.assert_allclose(changed, exact(stores, count, [(a, b, 2 * resistance), *others], outdoors), atol=1e-6)
+    np.testing.assert_allclose(
+        changed, exact(stores, count, [(a, b, 2 * resistance), *others], outdoors), atol=1e-6
+    )

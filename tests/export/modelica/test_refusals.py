@@ -21,7 +21,10 @@ REFUSED = {
     f"{STATE} when x < 0.5 then reinit(x, 1); end when;": 'model.mo:8: "when" is not supported',
     f'{STATE} assert(x > 0, "no");': '"assert" is not',
     f'{STATE} if x < 0 then terminate("no"); end if;': '"terminate" is not',
-    f"{STATE} initial equation x = 2;": '"initial equation" is not',
+    f"{STATE} initial equation x = 2; x = 3;": "2 initial equations for 1 states",
+    f"{STATE} initial equation x ^ 2 = 2;": "in the initial equations: a nonlinear implicit equation",
+    f"input Real u; {STATE} initial equation x = u;": 'a start that depends on the variable "u"',
+    f"{STATE} initial algorithm x := 2;": '"algorithm" is not',
     "Real x; algorithm x := 1;": '"algorithm" is not',
     "discrete Real x = 1;": '"discrete" is not',
     "Real x = delay(time, 1.0);": '"delay" is not',
@@ -32,19 +35,20 @@ REFUSED = {
     "Bus bus;": '"expandable" is not',
     "Branch branch(redeclare Leaf leaf);": '"redeclare" is not',
     "Real x = twice(time);": 'the function "twice" is not',
-    "parameter Real a = 1; parameter Real b = twice(a); output Real y = a + b;": 'the function "twice" is not',
-    "Real x[3] = cross({time, 0, 0}, {0, 1, 0});": '"cross" is not',
-    "Boolean b = time > 1;": '"b": a variable of type Boolean',
-    "input Integer i;": '"i": a variable of type Integer',
-    "Real x(start = 1, fixed = false); equation der(x) = 1;": '"x": "fixed = false" is not',
+    "parameter Real a = 1, b = twice(a); output Real y = a + b;": 'the function "twice" is not',
+    "Real x[3] = cross({time, 0.0, 0.0}, {0.0, 1.0, 0.0});": '"cross" is not',
+    "output Boolean b = time > 1;": '"b": an input or output of type Boolean',
+    "input Integer i;": '"i": an input or output of type Integer',
+    "parameter Real k(fixed = false); initial equation k = 1;": '"k": "fixed = false" on a parameter',
     "Real x(stateSelect = StateSelect.never); equation der(x) = 1;": '"stateSelect" is not',
     f"Real y(start = 2, fixed = true) = x; {STATE}": '"y": "fixed = true" on a variable that is not a state',
     "Real y; equation y ^ 3 + y = time;": 'nonlinear implicit equation for "y"',
     "Real y; equation y = if y > time then 1 else 2;": 'nonlinear implicit equation for "y"',
     "Real a, b; equation a + b = time; 2 * a + 2 * b = 1;": 'do not determine "',
+    "parameter Real k = 3; Real a, b; equation k * (a - b) = time; k * (b - a) = 1;": 'do not determine "',
     "Real a(start = 1), b(start = 1), q; equation der(a) = q; der(b) = -q; a = b;": "index reduction is not",
-    "input Real u; Real y = der(u);": '"der" of the input "u"',
-    f"Real y = der(2 * x); {STATE}": '"der" of anything but a variable',
+    "input Real u; Real y = der(u);": '"der" of an input is not',
+    f"Real y = der(2 * x); {STATE}": "der(...) must have exactly one",
     "parameter Real k; Real y = k;": 'the parameter "k" has no value',
     "parameter Real k(min = 0) = -1; Real y = k;": '"k" is -1',
     "Leaf leaf(rate(max = 2) = k); parameter Real k = 3;": '"leaf.rate" is 3',
@@ -55,7 +59,7 @@ REFUSED = {
     "Leaf leaf(x.start = 2);": 'dotted modifier "x.start"',
     "Branch branch(leaf(rat = 2));": 'Leaf has no "rat" to modify; did you mean "rate"?',
     "extends HvacCosim.Floor(C1 = 2);": 'HvacCosim.Floor has no "C1" to modify',
-    "import Z = HvacCosim.Floor; extends Z(outdoor(stat = 2));": 'has no "stat" to modify; did you mean "start"?',
+    "import Z = HvacCosim.Floor; extends Z(outdoor(stat = 2));": '"stat" to modify; did you mean "start"?',
     "Modelica.Units.SI.Time t = time;": "the Modelica Standard Library is not supported",
     "Real x;\nequation\nx = missing;": "model.mo:10: M: unresolved component reference: 'missing'",
     "Real x, y; equation x = 1;": "1 equations, 2 unknowns",
@@ -76,9 +80,11 @@ def test_refused(body, tmp_path):
 def test_words_in_comments_strings_and_unused_classes_are_not_refused(tmp_path):
     text = """model M "when" /* algorithm */ // assert(
       Branch branch(leaf(rate = 2 "terminate(")) annotation(Placement(a.b = 1));
-      output Real change = branch.leaf.x;
+      output Real change(min = 0) = branch.leaf.x;
     end M;"""
-    assert 'name="branch.leaf.rate"' in fmu_texts(save(tmp_path, PARTS + text), "M")[1]["modelDescription.xml"]
+    assert (
+        'name="branch.leaf.rate"' in fmu_texts(save(tmp_path, PARTS + text), "M")[1]["modelDescription.xml"]
+    )
 
 
 def test_a_model_that_takes_too_long_to_flatten(tmp_path, monkeypatch):

@@ -16,6 +16,7 @@ model M
   input Real u(min = -1, start = 0);
   output Real explosive(start = 1), root(start = 1), stiff(start = 1), chatter(start = 0.5);
   output Real level(start = 0, max = ceiling), fading(start = 1, min = 0), ratio = derived / divisor;
+  output Real headroom = ceiling - level;
 equation
   der(explosive) = growth * explosive ^ 2;
   der(root) = sqrt(1 - drain * time);
