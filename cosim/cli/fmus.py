@@ -13,14 +13,23 @@ from cosim.errors import InputError
 def inspect(
     fmu: Annotated[str, typer.Argument(metavar="FMU", help="An FMU, or a shipped name such as two_zone.")],
     pattern: Annotated[
-        str | None, typer.Option("--filter", metavar="TEXT", help="List the variables that match this.")
+        str | None,
+        typer.Option("--filter", metavar="TEXT", help="List the variables that hold this; * is any text."),
     ] = None,
     everything: Annotated[bool, typer.Option("--all", help="List every variable.")] = False,
+    out: Annotated[
+        Path | None, typer.Option("--out", metavar="FILE", help="Save the scenario as this new file.")
+    ] = None,
 ) -> None:
     """Show what an FMU offers, whether it can run here, and a scenario to start from."""
     from cosim.cli.inspect_view import show
 
-    show(cosim.inspect_fmu(fmu), console(), pattern, everything)
+    inspection = cosim.inspect_fmu(fmu)
+    if out:
+        _write_new(out, inspection.scenario)
+    show(inspection, console(), pattern, everything)
+    if out:
+        say(f"\nWrote {out}")
 
 
 def export(
@@ -47,7 +56,7 @@ def export(
     ] = None,
 ) -> None:
     """Make an FMU from Modelica or EnergyPlus."""
-    out = out or Path(f"{(model or source.resolve().stem).rpartition('.')[2]}.fmu")
+    out = out or Path(f"{model.rpartition('.')[2] if model else source.resolve().stem}.fmu")
     if source.suffix.lower() == ".idf":
         if model or not weather:
             raise InputError(f"{source.name}: an IDF takes --weather X.epw, and no --model")
@@ -59,6 +68,14 @@ def export(
     else:
         raise InputError(f"{source}: name a .mo file, the folder of a Modelica package, or an .idf file")
     say(f"Wrote {out}")
+
+
+def _write_new(path: Path, text: str) -> None:
+    try:
+        with path.open("x", encoding="utf-8", errors="replace") as file:
+            file.write(text)
+    except OSError as error:
+        raise InputError(f"--out: cannot write {path}: {error.strerror}; choose another name") from error
 
 
 def _named(entries: list[str] | None) -> dict[str, str]:

@@ -14,9 +14,10 @@ class PlantInput:
 
     flow: NDArray[np.float64]  # kg/s, one a zone
     outdoor: float  # degC
-    gain: NDArray[np.float64]  # kW, one a zone
+    gain: NDArray[np.float64]  # kW, one a zone, with `extra_gain`
     solar: float  # kW/m2, global horizontal
     other: Mapping[str, float] = field(default_factory=dict)  # `plant.inputs`, in the FMU's own units
+    extra_gain: NDArray[np.float64] | float = 0.0  # kW: the part of `gain` that is `plant.extra_gain`
 
 
 @dataclass(frozen=True, slots=True)
@@ -33,7 +34,7 @@ class Plant(Protocol):
 
     @property
     def driven_by(self) -> frozenset[str]:
-        """Which of "outdoor", "gain" and "solar" reach the building. It ignores the others."""
+        """Which of "outdoor", "gain", "extra_gain" and "solar" reach the building. It ignores the others."""
 
     def start(self, inputs: PlantInput) -> PlantOutput:
         """Initialise, and return the state at the start of the run."""

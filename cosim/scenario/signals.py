@@ -9,7 +9,7 @@ class Signal(Section):
     """One signal's variables in the FMU."""
 
     names: list[str] = Field(min_length=1)
-    """The FMU's variables: one a zone for flow, temperature and gain."""
+    """The FMU's variables: one a zone for flow, temperature and the gains."""
     unit: str | None = None
     """Their unit. Needed if the FMU declares none, and must agree with it if it does."""
 
@@ -42,6 +42,8 @@ class Signals(Section):
     """Input: outdoor temperature."""
     gain: Signal | None = None
     """Input: internal heat gain."""
+    extra_gain: Signal | None = None
+    """Input: heat on top of the FMU's own gains. It takes `plant.extra_gain`, which else joins `gain`."""
     solar: Signal | None = None
     """Input: global horizontal irradiance."""
     power: Signal | None = None

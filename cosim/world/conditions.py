@@ -39,12 +39,13 @@ class Conditions:
     upper: Array
     price: Array
     plant_gain: Array  # kW, with what the controller is not told of
+    extra_gain: Array  # kW, the part of that which is `plant.extra_gain`
     emission_factor: Array | None
     inputs: dict[str, Array]
 
     def plant_input(self, k: int, flow: Array) -> PlantInput:
         other = {name: float(values[k]) for name, values in self.inputs.items()}
-        return PlantInput(flow, self.outdoor[k], self.plant_gain[k], self.solar[k], other)
+        return PlantInput(flow, self.outdoor[k], self.plant_gain[k], self.solar[k], other, self.extra_gain[k])
 
 
 def steps_in_a_day(scenario: Scenario) -> int:
@@ -101,6 +102,7 @@ def sample_conditions(scenario: Scenario) -> Conditions:
         upper=upper,
         price=one("conditions.price", settings.price, "plain"),
         plant_gain=gain[: len(extra)] * each(scenario.plant.gain_factor, zones) + extra,
+        extra_gain=extra,
         emission_factor=None
         if emission is None
         else one("conditions.emission_factor", emission, "plain", after=0),

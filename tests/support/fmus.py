@@ -9,6 +9,8 @@ parameters `resistance` and `initial[i]`, and with `extras` inputs, outputs and 
 
 import functools
 import os
+import subprocess
+import sys
 import tempfile
 import zipfile
 from pathlib import Path
@@ -20,6 +22,19 @@ import numpy as np
 from cosim.export.compiler import compile_for_this_machine
 
 SOURCES = Path(__file__).with_name("fmu_sources")
+LIBRARY = f"binaries/{fmpy.platform}/building{fmpy.sharedLibraryExtension}"
+OTHER_NAMES = {
+    "airflow[1]": "mWest",
+    "airflow[2]": "mEast",
+    "temperature[1]": "TWest",
+    "temperature[2]": "TEast",
+    "gain[1]": "qWest",
+    "gain[2]": "qEast",
+    "outdoor": "TOut",
+    "solar": "HGlo",
+    "power": "PEl",
+    "energy": "EEl",
+}
 FAULTS = [
     *["none", "crash", "exit", "hang", "error", "discard", "nan", "huge", "too_hot", "warning", "chatter"],
     *["litter", "litter_and_hang", "litter_and_crash", "unlicensed", "crash_on_creation", "hang_on_finish"],
@@ -132,6 +147,20 @@ def edit_description(path, old, new):
         }
 
     return rewrite(path, change)
+
+
+def needy_library(folder):
+    """A shared library that needs `libsolver.so.3`, and that one."""
+
+    def link(*arguments):
+        compiler = [sys.executable, "-m", "ziglang", "cc", "-shared", "-nostdlib", "-O1", "-fno-sanitize=all"]
+        subprocess.run([*compiler, *arguments], cwd=folder, check=True)
+
+    (folder / "solver.c").write_text("int solve(void) { return 1; }", encoding="utf-8")
+    (folder / "model.c").write_text("int solve(void); int run(void) { return solve(); }", encoding="utf-8")
+    link("solver.c", "-o", "libsolver.so.3", "-Wl,-soname,libsolver.so.3")
+    link("model.c", "libsolver.so.3", "-o", "model.so")
+    return (folder / "model.so").read_bytes(), (folder / "libsolver.so.3").read_bytes()
 
 
 def install_energyplus(folder, monkeypatch):

@@ -68,3 +68,19 @@ def eventually(condition):
     while not condition() and time.monotonic() < deadline:
         time.sleep(0.02)
     return condition()
+
+
+def replayed(timeseries):
+    """A run's temperatures, and those that the building of `build_fmu` reaches under the run's inputs."""
+
+    def zones(pattern):
+        return timeseries.filter(regex=f"^{pattern}$").to_numpy()
+
+    heat = zones(r"gain_\d_kW") + zones("solar_W_m2") * 2e-3
+    if (unknown := zones(r"unknown_gain_\d_kW")).size:
+        heat = heat + unknown
+    rows = [INITIAL]
+    for k, step in enumerate(np.diff(timeseries["time_s"])):
+        flow, outdoor = zones(r"flow_\d_kg_s")[k], timeseries["outdoor_degC"][k]
+        rows.append(exact_step(rows[-1], flow, outdoor, heat[k], step))
+    return zones(r"temperature_\d_degC"), np.array(rows)

@@ -8,6 +8,7 @@ from cosim.export.energyplus.archive import fmu_files, write_archive
 from cosim.export.energyplus.interface import Variable, named_variables, standard_variables
 from cosim.export.energyplus.model import Model, prepare_model
 from cosim.export.energyplus.trial import complete, try_model
+from cosim.scenario.paths import locate, shipped_weather
 
 
 def export_energyplus(
@@ -18,8 +19,9 @@ def export_energyplus(
     actuators: Mapping[str, str] | None = None,
     outputs: Mapping[str, str] | None = None,
 ) -> Path:
-    """Write an FMI 2.0 co-simulation FMU of a building and its weather (.epw or .epw.gz), and return `out`.
+    """Write an FMI 2.0 co-simulation FMU of a building and its weather, and return `out`.
 
+    `weather` is an .epw or .epw.gz file, or a shipped name.
     `actuators` adds inputs, each a name and "component type,control type,key".
     `outputs` adds outputs, each a name and "variable,key".
     """
@@ -28,7 +30,8 @@ def export_energyplus(
     if out.suffix.lower() != ".fmu":
         raise InputError(f'{out}: the name of the file to write must end in ".fmu"')
     named = named_variables(actuators or {}, outputs or {})
-    build_fmu(prepare_model(Path(idf), Path(weather)), out, named)
+    weather_file = locate(str(weather), shipped_weather(), "weather")
+    build_fmu(prepare_model(Path(idf), weather_file), out, named)
     return out
 
 

@@ -37,10 +37,12 @@ ROLES = {
     ),
     "outdoor": Role("input", "outdoor", (units.TEMPERATURE,), "K, degC or degF"),
     "gain": Role("input", "gain", (units.POWER,), "W or kW", zonal=True),
+    "extra_gain": Role("input", "extra_gain", (units.POWER,), "W or kW", zonal=True),
     "solar": Role("input", "solar", (units.IRRADIANCE,), "W/m2 or kW/m2"),
     "power": Role("output", "power", (units.POWER,), "W or kW"),
     "energy": Role("output", "energy", (units.ENERGY,), "J, kJ, Wh or kWh"),
 }
+INPUTS = [name for name, role in ROLES.items() if role.causality == "input"]  # in the order of sending
 
 
 @dataclass(frozen=True, slots=True)
@@ -143,6 +145,13 @@ def _flow_channels(fmu: Description, variables: list[Variable], signal: FlowSign
     for variable, full_flow in zip(variables, full, strict=True):
         implied = "1" if full_flow is not None and variable.unit is None else None
         unit = _unit(fmu, variable, implied if signal.unit is None else signal.unit, "flow")
+        if (
+            unit.quantity != units.VOLUME_FLOW
+            and signal.density != FlowSignal.model_fields["density"].default
+        ):
+            raise InputError(
+                f'{key}.density: it is for volume flows, but "{variable.name}" is a {unit.quantity}'
+            )
         if unit.quantity == units.FRACTION:
             if full_flow is None:
                 raise InputError(

@@ -119,6 +119,9 @@ def _end(worker: "subprocess.Popen[bytes]") -> None:
         with contextlib.suppress(OSError):
             os.killpg(worker.pid, signal.SIGKILL)
     end_descendants(os.getpid())
+    # That search misses the worker's children if the worker vanishes during it.
+    worker.wait()
+    end_descendants(os.getpid())
 
 
 def _trim(log: Path) -> None:

@@ -5,6 +5,7 @@ from datetime import timedelta
 import numpy as np
 
 from cosim.errors import RunError, warn
+from cosim.plant.fmu.channels import INPUTS
 from cosim.plant.fmu.job import Fault, Runner
 from cosim.plant.fmu.logs import quote
 from cosim.plant.fmu.timing import Timing
@@ -25,14 +26,14 @@ class FmuPlant:
         self._has_energy = bool(wiring.channels["energy"])
         self._has_power = bool(wiring.channels["power"])
         self._cumulative = wiring.cumulative
-        self._driven_by = frozenset(name for name in ("outdoor", "gain", "solar") if wiring.channels[name])
+        self._driven_by = frozenset(name for name in INPUTS if wiring.channels[name]) - {"flow"}
         self._meter = 0.0  # kJ, at the last step's end
         self._steps = 0
         self._closed = False
 
     @property
     def driven_by(self) -> frozenset[str]:
-        """Which of "outdoor", "gain" and "solar" reach the building."""
+        """Which of "outdoor", "gain", "extra_gain" and "solar" reach the building."""
         return self._driven_by
 
     def start(self, inputs: PlantInput) -> PlantOutput:

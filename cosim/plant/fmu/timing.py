@@ -50,14 +50,23 @@ def plan_timing(fmu: Description, clock: Clock) -> Timing:
     return Timing(start, max(start + calls * step, start + (calls - 1) * step + step), step, substeps)
 
 
+def usable_step(wanted: float, grain: float) -> float:
+    """The control step nearest to `wanted` that an FMU with steps of `grain` seconds can take."""
+    return min(max(1, round(wanted / grain)), limits.FMU_SUBSTEPS) * grain
+
+
+def written_step(step: float) -> str:
+    """A time in seconds, as a scenario writes it."""
+    return f"{step / 60:.12g}min" if step % 60 == 0 else f"{step:.12g}s"
+
+
 def _divides(part: float, whole: float) -> bool:
     return math.isclose(round(whole / part) * part, whole, rel_tol=1e-9)
 
 
 def _check_step(fmu: Description, step: float, grain: float) -> None:
     if not _divides(grain, step):
-        works = max(1, round(step / grain)) * grain
-        text = f"{works / 60:.10g}min" if works % 60 == 0 else f"{works:.10g}s"
+        text = written_step(usable_step(step, grain))
         raise InputError(
             f"step: {fmu.path.name} moves in steps of {grain:g} s, which do not make up the control step of "
             f'{step:g} s; use a multiple, such as step = "{text}"'

@@ -2,6 +2,8 @@
 
 import math
 
+import numpy as np
+
 from cosim.errors import warn
 from cosim.plant.fmu.channels import Channel
 from cosim.plant.fmu.job import Fault
@@ -21,7 +23,7 @@ class Translation:
         channels = wiring.channels
         self._wiring = wiring
         self._outdoors, self._solars = len(channels["outdoor"]), len(channels["solar"])
-        self._has_gain = bool(channels["gain"])
+        self._has_gain, self._has_extra = bool(channels["gain"]), bool(channels["extra_gain"])
         self._into = [(each.scale, each.offset) for each in wiring.driven]
         self._held = [variable.start or 0 for variable in wiring.held]
         self._written, self._read = wiring.written, wiring.read
@@ -47,7 +49,9 @@ class Translation:
         """A value for every input of the FMU, in its units."""
         ours = inputs.flow.tolist() + [float(inputs.outdoor)] * self._outdoors
         if self._has_gain:
-            ours += inputs.gain.tolist()
+            ours += (inputs.gain - inputs.extra_gain if self._has_extra else inputs.gain).tolist()
+        if self._has_extra:
+            ours += np.broadcast_to(inputs.extra_gain, inputs.gain.shape).tolist()
         ours += [float(inputs.solar)] * self._solars
         values = [(value - offset) / scale for value, (scale, offset) in zip(ours, self._into, strict=True)]
         if not math.isfinite(sum(values)):

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cosim.errors import InputError, warn
-from cosim.plant.fmu.channels import ROLES, Channel, find_channels
+from cosim.plant.fmu.channels import INPUTS, ROLES, Channel, default_names, find_channels
 from cosim.plant.fmu.description import Description
 from cosim.plant.fmu.variables import Slot, Variable
 from cosim.scenario.signals import Signals
@@ -25,7 +25,7 @@ class Wiring:
     @property
     def driven(self) -> list[Channel]:
         """The channels into the FMU."""
-        return [channel for name in ("flow", "outdoor", "gain", "solar") for channel in self.channels[name]]
+        return [channel for name in INPUTS for channel in self.channels[name]]
 
     @property
     def written(self) -> list[Variable]:
@@ -49,9 +49,15 @@ def wire(
         *inputs,
         *(each for name in ROLES if (signal := getattr(signals, name)) for each in signal.names),
     }
-    channels = {name: find_channels(fmu, name, getattr(signals, name), zones, named) for name in ROLES}
-    if signals.power and not signals.energy:
-        channels["energy"] = ()  # a meter that merely has the default name must not outrank the user's choice
+    # One meter is read. One that merely has the default name must not outrank the user's choice.
+    by_energy = signals.energy or (not signals.power and default_names(fmu, "energy"))
+    unread = "power" if by_energy else "energy"
+    if signals.power and signals.energy:
+        warn("plant.signals.power: it is not used, as `energy` is named too; put it in plant.record")
+    channels = {
+        name: () if name == unread else find_channels(fmu, name, getattr(signals, name), zones, named)
+        for name in ROLES
+    }
     fed = tuple(_other_input(fmu, name) for name in inputs)
     cumulative = signals.energy.cumulative if signals.energy else None
     return Wiring(

@@ -1,8 +1,6 @@
 """Files that are no FMU, hostile archives, and binaries that do not fit."""
 
 import stat
-import subprocess
-import sys
 import zipfile
 
 import fmpy
@@ -14,10 +12,8 @@ from numpy.testing import assert_allclose
 from cosim import limits
 from cosim.errors import InputError
 from cosim.plant.fmu.description import describe
-from tests.support.fmus import edit_description, rewrite
+from tests.support.fmus import LIBRARY, edit_description, needy_library, rewrite
 from tests.support.plants import drive, exact_temperatures, open_plant, temperatures
-
-LIBRARY = f"binaries/{fmpy.platform}/building{fmpy.sharedLibraryExtension}"
 
 
 def refusal(path):
@@ -88,15 +84,7 @@ def test_a_binary_that_does_not_load_is_refused(build, scratch):
 
 
 def test_a_shared_library_is_named_if_missing_and_found_if_the_fmu_brings_it(build, tmp_path):
-    def link(*arguments):
-        compiler = [sys.executable, "-m", "ziglang", "cc", "-shared", "-nostdlib", "-O1", "-fno-sanitize=all"]
-        subprocess.run([*compiler, *arguments], cwd=tmp_path, check=True)
-
-    (tmp_path / "solver.c").write_text("int solve(void) { return 1; }", encoding="utf-8")
-    (tmp_path / "model.c").write_text("int solve(void); int run(void) { return solve(); }", encoding="utf-8")
-    link("solver.c", "-o", "libsolver.so.3", "-Wl,-soname,libsolver.so.3")
-    link("model.c", "libsolver.so.3", "-o", "model.so")
-    needy, solver = (tmp_path / "model.so").read_bytes(), (tmp_path / "libsolver.so.3").read_bytes()
+    needy, solver = needy_library(tmp_path)
     path = rewrite(build(), lambda files: files | {LIBRARY: needy})
     assert "needs the shared library libsolver.so.3" in refusal(path)
     rewrite(path, lambda files: files | {f"binaries/{fmpy.platform}/libsolver.so.3": solver})

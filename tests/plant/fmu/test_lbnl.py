@@ -27,7 +27,6 @@ SIGNALS = {
     "gain": {"names": ["gain[1]", "gain[2]"], "unit": "kW"},
     "outdoor": {"names": ["outdoor"], "unit": "degC"},
     "solar": {"names": ["solar"], "unit": "kW/m2"},
-    "power": {"names": ["power"], "unit": "kW"},
     "energy": {"names": ["energy"], "unit": "kJ"},
 }
 

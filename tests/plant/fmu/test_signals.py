@@ -5,21 +5,9 @@ from numpy.testing import assert_allclose
 
 from cosim.errors import InputError, RunError, collect_warnings
 from cosim.plant.fmu.units import parse_unit
-from tests.support.fmus import edit_description
+from tests.support.fmus import OTHER_NAMES, edit_description
 from tests.support.plants import drive, exact_temperatures, open_plant, temperatures
 
-NAMES = {
-    "airflow[1]": "mWest",
-    "airflow[2]": "mEast",
-    "temperature[1]": "TWest",
-    "temperature[2]": "TEast",
-    "gain[1]": "qWest",
-    "gain[2]": "qEast",
-    "outdoor": "TOut",
-    "solar": "HGlo",
-    "power": "PEl",
-    "energy": "EEl",
-}
 FLOW, TEMPERATURE = {"names": ["mWest", "mEast"]}, {"names": ["TWest", "TEast"]}
 
 
@@ -40,7 +28,12 @@ def test_the_same_physics_behind_other_names_and_units_gives_the_same_numbers(
     build, flow, temperature, power, energy, declared
 ):
     path = build(
-        names=NAMES, flow=flow, temperature=temperature, power=power, energy=energy, declare_units=declared
+        names=OTHER_NAMES,
+        flow=flow,
+        temperature=temperature,
+        power=power,
+        energy=energy,
+        declare_units=declared,
     )
     units = {"flow": flow, "temperature": temperature, "outdoor": temperature, "gain": power}
     units |= {"solar": f"{power}/m2", "energy": energy}
@@ -110,13 +103,14 @@ def test_unknown_and_ambiguous_units_are_not_guessed(text):
         ({"temperature": {"names": ["TWest", "TOut"]}}, '"TOut" must be an output'),
         ({"temperature": {"names": ["TWest", "steps"]}}, "must be a real number"),
         ({"flow": {"names": ["mWest", "TEast"]}}, '"TEast" must be an input'),
+        ({"flow": FLOW | {"density": 1.1}}, "density: it is for volume flows"),
         ({"flow": FLOW | {"full_flow": 1}}, "full_flow: it is for dampers"),
         ({"flow": FLOW | {"full_flow": [1]}}, "one for each of the 2"),
     ],
 )
 def test_a_wrong_signal_is_refused_by_name(build, signals, message):
     with pytest.raises(InputError) as error:
-        open_plant(build(names=NAMES), signals={"flow": FLOW, "temperature": TEMPERATURE} | signals)
+        open_plant(build(names=OTHER_NAMES), signals={"flow": FLOW, "temperature": TEMPERATURE} | signals)
     assert message in str(error.value)
 
 
