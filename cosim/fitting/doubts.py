@@ -10,6 +10,7 @@ from cosim.fitting.measurements import Array
 from cosim.fitting.regression import Estimate
 from cosim.fitting.validation import Validation
 from cosim.fitting.zone import Zone
+from cosim.scenario.readers.timeline import DAY
 
 _KEYS = {
     at.CAPACITY: "capacity",
@@ -26,29 +27,53 @@ _VAGUE_CAPACITY = 0.15  # the same for the air's capacity, which the loop's stab
 _NEGLIGIBLE = 0.1  # typical heats: a doubt that moves less than this is harmless
 _OUTDOOR_SWING, _SUN, _WALL_SWING = 5.0, 0.5, 2.0  # K, kW/m2 and K that a model should hold for
 _POOR = 0.8  # of the error of assuming no change, an hour ahead
+_LEAST_RANGE = 1.0  # K
+_LARGE_JUMP = 0.25  # typical heats
 _ZONES_NAMED = 8
 
 
 def doubts(found: Identified, validation: Validation, *, sun_matters: bool) -> Iterator[str]:
-    vague = np.array([_vague(*pair) for pair in zip(found.zones, found.estimates, strict=True)])
-    if vague.any():
-        named = [
-            f"{key} ({_zones(vague[:, place])})" for place, key in _KEYS.items() if vague[:, place].any()
-        ]
-        yield (
-            f"the data cannot determine {', '.join(named)}. The model may hold only for days like these; more "
-            "days, with more varied flows and weather, would help"
-        )
+    yield from _undetermined(found)
     if sun_matters and not found.zones[0].solar.any():
         yield "the data have no sun, so they cannot determine aperture; it is set to 0"
-    row = min(max(round(3600 / validation.step), 1), len(validation.error)) - 1
-    if (poor := validation.error[row] > _POOR * validation.persistence_error[row]).any():
+    sizes = [_daily_jumps(*pair) for pair in zip(found.zones, found.estimates, strict=True)]
+    if (jumping := np.array([len(size) > 0 for size in sizes])).any():
         yield (
-            f"in {_zones(poor)} the model predicts the next hour little better than assuming no change: the "
-            "temperature hardly moved, or not for the reasons that the model knows. Check that each flow "
-            "belongs to its zone, and air.supply_temperature"
+            f"in {_zones(jumping)} heat that the controller is not told of comes and goes at the same times "
+            f"each day, in steps of about {np.median(np.concatenate(sizes)):.2g} kW. The fit allows for "
+            "that, but predictions cannot; for better ones, put the schedule in conditions.gain and fit again"
         )
-    yield from _jumps(found)
+    row = min(max(round(3600 / validation.step), 1), len(validation.error)) - 1
+    still = np.array([np.ptp(np.quantile(zone.reading, [0.02, 0.98])) < _LEAST_RANGE for zone in found.zones])
+    if still.any():
+        yield (
+            f"in {_zones(still)} the temperature moves by less than {_LEAST_RANGE:g} K, so small errors do "
+            "not show that the model is right; fit days with a night set-back or other changes of set-point"
+        )
+    if (
+        poor := (validation.error[row] > _POOR * validation.persistence_error[row]) & ~jumping & ~still
+    ).any():
+        yield (
+            f"in {_zones(poor)} the model predicts the next hour little better than assuming no change. "
+            "Check the sensor, that each flow belongs to its zone, and air.supply_temperature"
+        )
+
+
+def _undetermined(found: Identified) -> Iterator[str]:
+    vague = np.array([_vague(*pair) for pair in zip(found.zones, found.estimates, strict=True)])
+    if (blind := vague[:, at.CAPACITY].copy()).any():
+        yield (
+            f"the data cannot determine capacity ({_zones(blind)}): they do not show what a change of flow "
+            "does there, so a controller should not rely on this model. Check that the damper moves, and "
+            "that each flow belongs to its zone"
+        )
+    vague[blind] = False
+    named = [f"{key} ({_zones(vague[:, place])})" for place, key in _KEYS.items() if vague[:, place].any()]
+    if named:
+        yield (
+            f"the data cannot determine {', '.join(named)}. The model may hold only for days like these; "
+            "more days, with more varied flows and weather, would help"
+        )
 
 
 def _vague(zone: Zone, estimate: Estimate) -> list[bool]:
@@ -61,15 +86,13 @@ def _vague(zone: Zone, estimate: Estimate) -> list[bool]:
     return [*vague[: at.WALLS], vague[at.WALLS :].any()]
 
 
-def _jumps(found: Identified) -> Iterator[str]:
-    sizes = [np.abs(estimate.jumps) for estimate in found.estimates]
-    sizes = [size[size > 0.25 * zone.typical_heat] for size, zone in zip(sizes, found.zones, strict=True)]
-    if (jumping := np.array([len(size) >= 2 for size in sizes])).any():
-        yield (
-            f"in {_zones(jumping)} heat that the controller is not told of comes and goes in steps of about "
-            f"{np.median(np.concatenate(sizes)):.2g} kW. The fit allows for them, but no prediction can, and "
-            "the errors show that. If they keep to a schedule, put it in conditions.gain and fit again"
-        )
+def _daily_jumps(zone: Zone, estimate: Estimate) -> Array:
+    """The sizes of the large jumps that recur at one time of day."""
+    steps = np.flatnonzero(np.abs(estimate.jumps) > _LARGE_JUMP * zone.typical_heat)
+    sizes, apart = estimate.jumps[steps], np.subtract.outer(steps, steps) * zone.step
+    same_time = np.abs((apart + DAY / 2) % DAY - DAY / 2) <= max(zone.step, 600)
+    alike = same_time & (np.outer(sizes, sizes) > 0) & (np.abs(apart) > DAY / 2)
+    return np.abs(sizes[alike.sum(axis=1) >= 2])
 
 
 def _zones(flags: Array) -> str:

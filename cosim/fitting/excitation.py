@@ -8,7 +8,7 @@ from cosim.control.guard import Guard
 from cosim.control.package import toolkit
 from cosim.control.task import system_of
 from cosim.errors import InputError, RunError, warn
-from cosim.fitting.measurements import Array, Measurements
+from cosim.fitting.measurements import Array, Flags, Measurements
 from cosim.loop import closed_loop
 from cosim.plant.opening import open_plant
 from cosim.results.record import Record
@@ -17,10 +17,12 @@ from cosim.simulation import Progress
 from cosim.world.world import World
 
 _REACH = 1.5  # K from the centre to the furthest target
-_SAFE = 3.0  # K from the centre that zones are meant to stay within
+_SAFE = 4.0  # K from the centre that zones are meant to stay within
 _HOLD_HOURS = (0.5, 12.0)  # the shortest and longest time that a target is kept
-_DITHER = 0.25  # K that the random part of the flow moves a zone in a step
+_DITHER = 0.18  # K that the random part of the flow moves a zone in a step
+_SWITCHING = 0.2  # the chance that it changes sign at a step
 _ERROR_SHARE, _LOAD_SHARE = 0.4, 0.4  # of the errors in temperature and in load, corrected in a step
+_OVERSHOOT, _RELEASE = 0.75, 0.3  # K beyond the furthest target, and the share of the load let go in a step
 _FIRST_PROBE = 0.02  # the share of a zone's flow that is at first feared to cool it by 1 K in a step
 _LARGEST_DITHER = 0.15  # of a zone's flow
 _LEAST_LIFT = 2.0  # K between a zone and the supply air
@@ -38,43 +40,59 @@ class Exciter:
         random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
         zones, self._air = len(centre), system.model
         offsets = [_targets(random, steps, system.step) for _ in range(zones)]
-        self._targets = centre + np.column_stack(offsets)
-        self._signs = random.choice((-1.0, 1.0), size=(steps, zones))
+        self._centre, self._targets = centre, centre + np.column_stack(offsets)
+        self._signs = np.cumprod(np.where(random.random((steps, zones)) < _SWITCHING, -1.0, 1.0), axis=0)
         share = np.minimum(system.limits.zone, system.limits.total / zones)
         self._full = share * self._cooling_per_flow(centre)  # kW
         self._effect = 1 / (_FIRST_PROBE * self._full)  # K per kW
-        self._load = np.zeros(zones)  # kW of cooling that would hold the temperature
-        self._sums = np.zeros((3, zones))
-        self._cooling: list[Array] = []
-        self.seen: list[toolkit.Observation] = []
+        self._load = np.zeros(zones)  # kW besides the known gain that must be taken away
+        self._sums = np.zeros((4, zones))
+        self._net: list[Array] = []  # kW of cooling, less the known gain
+        self._readings: list[Array] = []  # NaN where there was none
 
     def step(self, observation: toolkit.Observation) -> Array:
-        k, temperature = len(self.seen), observation.temperature
-        self.seen.append(observation)
+        k, temperature, gain = len(self._readings), observation.temperature, observation.forecast.gain[0]
+        self._readings.append(np.where(observation.fresh, temperature, np.nan))
         if k >= 2:
             self._learn(k)
         if k >= 1:
-            stored = (temperature - self.seen[-2].temperature) / self._effect
-            self._load += _LOAD_SHARE * (self._cooling[-1] + stored - self._load)
-        steady = self._load + _ERROR_SHARE * (temperature - self._targets[k]) / self._effect
-        per_flow = self._cooling_per_flow(temperature)
+            stored = (self._readings[-1] - self._readings[-2]) / self._effect
+            self._load += _LOAD_SHARE * np.nan_to_num(self._net[-1] + stored - self._load)
+        # Beyond the furthest target an error counts twice.
+        beyond = temperature - np.clip(temperature, self._centre - _REACH, self._centre + _REACH)
+        # While the effect is overrated the load winds up. Where it drives a zone too far, it is let go.
+        self._load -= _RELEASE * np.where(beyond < -_OVERSHOOT, np.maximum(gain + self._load, 0), 0)
+        self._load -= _RELEASE * np.where(beyond > _OVERSHOOT, np.minimum(self._load, 0), 0)
+        correction = _ERROR_SHARE * (temperature - self._targets[k] + beyond) / self._effect
         dither = np.minimum(_DITHER / self._effect, _LARGEST_DITHER * self._full) * self._signs[k]
-        flow = observation.limits.clip((steady + dither) / per_flow)
-        self._cooling.append(flow * per_flow)
+        per_flow = self._cooling_per_flow(temperature)
+        cooling = gain + self._load + (correction + dither) * observation.fresh
+        flow = observation.limits.clip(cooling / per_flow)
+        self._net.append(flow * per_flow - gain)
         return flow
+
+    @property
+    def fresh(self) -> Flags:
+        """Which of the readings so far were new."""
+        return ~np.isnan(self._readings)
 
     def _cooling_per_flow(self, temperature: Array) -> Array:
         return self._air.specific_heat * np.maximum(temperature - self._air.supply_temperature, _LEAST_LIFT)
 
     def _learn(self, k: int) -> None:
-        """An instrumental-variable estimate, taken at its upper bound: too high an effect is the safe side."""
-        earlier, last, now = (seen.temperature for seen in self.seen[-3:])
-        bend, change = now - 2 * last + earlier, self._cooling[-1] - self._cooling[-2]
-        weight = self._signs[k - 1] - self._signs[k - 2]
-        self._sums += (-weight * bend, weight * change, (weight * (bend + self._effect * change)) ** 2)
-        response, cause, scatter = self._sums
-        bound = (np.maximum(response, 0) + 0.5 * np.sqrt(scatter)) / np.maximum(cause, 1e-12)
-        bound = np.where(cause > 0, bound, self._effect / 1.5)
+        """An instrumental-variable estimate, rounded up, as too high an effect only makes the loop slow.
+
+        What shows a step late counts twice, since a delay leaves the loop less margin.
+        """
+        earlier, last, now = self._readings[-3:]
+        bend, change = now - 2 * last + earlier, self._net[-1] - self._net[-2]
+        before, switch = np.diff(self._signs[[max(k - 3, 0), k - 2, k - 1]], axis=0)
+        miss = switch * (bend + self._effect * change)
+        terms = (-switch * bend, -before * bend, switch * change, miss**2)
+        self._sums += np.where(np.isnan(bend), 0.0, terms)
+        prompt, late, cause, scatter = np.maximum(self._sums, 0.0)
+        bound = (prompt + 2 * late + 0.5 * np.sqrt(scatter)) / np.maximum(cause, 1e-12)
+        bound = np.where(cause > 0, bound, self._effect / 1.2)
         self._effect = np.clip(bound, self._effect / 2, self._effect * 1.5).clip(0.5 / self._full)
 
 
@@ -103,7 +121,7 @@ def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements
     data = Measurements(
         step=world.clock.step,
         temperature=record.reading[:steps],
-        fresh=np.array([seen.fresh for seen in exciter.seen]),
+        fresh=exciter.fresh,
         flow=record.command[:steps],
         outdoor=known.outdoor[:steps],
         solar=known.solar[:steps],

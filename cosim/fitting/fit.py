@@ -60,9 +60,10 @@ def fit(
 
     `scenario` is what `load` returns or takes. The experiment lasts its duration, but from 6 to 28 days.
     `columns` maps signals to the file's headers, with a list for a signal of the zones, and `units` maps them
-    to the units that the headers lack. `timezone` and `date_format` are as for any series. `mass` says whether
-    the model has a mass state in each zone; without it the data decide. With `out` the model is saved in that
-    file, with a figure beside it unless `report` is false. `progress` is called with the work done and its total.
+    to the units that the headers lack. `timezone` and `date_format` are as for any series. `mass` says
+    whether the model has a mass state in each zone; without it the data decide. With `out` the model is saved
+    in that file, with a figure beside it unless `report` is false. `progress` is called with the work done
+    and its total.
 
     Bad input raises `InputError`, and a plant that fails `RunError`. Then no file is changed.
     """
@@ -122,13 +123,15 @@ def _check_informative(data: Measurements, scenario: Scenario) -> None:
     for zone, (temperature, flow) in enumerate(
         zip(data.temperature.T, data.flow[:-1].T, strict=True), start=1
     ):
-        where = f"in the first {spell(data.samples * data.step)}, which are fitted, zone {zone}"
+        where = f"in the first {data.samples * data.step / 3600:.0f} h, which are fitted, zone {zone}"
         if not flow.any():
             raise InputError(
                 f"{where} gets no air, so nothing shows what air does to it; use days with cooling"
             )
         if np.ptp(temperature) == 0:
-            raise InputError(f"{where} always reads {temperature[0]:g} °C; check its sensor")
+            raise InputError(
+                f"{where} always reads {temperature[0]:g} °C; check its sensor, or change its set-point"
+            )
         if np.average(temperature[:-1], weights=flow) <= scenario.air.supply_temperature:
             raise InputError(
                 f"{where} is colder than air.supply_temperature, {scenario.air.supply_temperature:g} °C; "

@@ -41,7 +41,7 @@ def read_log(
     timezone: str | None,
     date_format: str | None,
 ) -> Measurements:
-    """The part of the file in which every column has values, at the scenario's step or the file's if longer."""
+    """The part of the file in which every column has values."""
     for signal in (*columns, *units):
         if signal not in _SIGNALS:
             hint = suggest(signal, _SIGNALS) or f"; the signals are {', '.join(_SIGNALS)}"

@@ -51,6 +51,6 @@ def check_length(steps: int, step: float, zones: int, source: str) -> None:
         )
     if steps > limits.FIT_STEPS or steps * zones > limits.FIT_ZONE_STEPS:
         raise InputError(
-            f"{source}: gives {steps:,} steps of {spell(step)}; a fit takes up to {limits.FIT_STEPS:,} steps, and "
-            f"{limits.FIT_ZONE_STEPS:,} steps times zones. Use a few weeks, or a longer step"
+            f"{source}: gives {steps:,} steps of {spell(step)}; a fit takes up to {limits.FIT_STEPS:,} "
+            f"steps, and {limits.FIT_ZONE_STEPS:,} steps times zones. Use a few weeks, or a longer step"
         )
