@@ -19,18 +19,21 @@ FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
 
 def export_modelica(
-    source: Path, out: Path, model: str | None = None, *, _platforms: Sequence[str] = tuple(PLATFORMS)
+    source: Path, out: Path, model: str | None = None, *, platforms: Sequence[str] = tuple(PLATFORMS)
 ) -> Path:
-    """Write the FMU `out`, with its C sources and binaries for Linux, Windows and macOS, and return `out`.
+    """Write the FMU `out`, with its C sources and a binary for each of `platforms`, and return `out`.
 
     `source` is a .mo file or a package's folder. `model` may be left out if the source holds only one.
+    The platforms are "linux64", "win64" and "darwin64".
     """
+    if not platforms or not set(platforms) <= PLATFORMS.keys():
+        raise InputError(f"platforms is {platforms!r}; list one or more of {', '.join(PLATFORMS)}")
     if out.suffix.lower() != ".fmu" or out.is_dir():
         raise InputError(f"{out}: the FMU needs the name of a file that ends in .fmu")
     try:
         name, texts = fmu_texts(source, model)
         files = {path: text.encode() for path, text in texts.items()}
-        _write_archive(files | _binaries(files, identifier(name), _platforms), out)
+        _write_archive(files | _binaries(files, identifier(name), platforms), out)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error}") from error
     return out

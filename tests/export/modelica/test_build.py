@@ -115,8 +115,14 @@ def test_a_failed_export_leaves_the_earlier_fmu(tmp_path):
 def test_a_bad_place_for_the_fmu(out, message, tmp_path):
     source = save(tmp_path, ROOM)
     with pytest.raises(InputError, match=message):
-        export_modelica(source, tmp_path / out, _platforms=[fmpy.platform])
+        export_modelica(source, tmp_path / out, platforms=[fmpy.platform])
     assert source.read_text(encoding="utf-8") == ROOM
+
+
+@pytest.mark.parametrize("platforms", [[], ["linux"], "linux64"])
+def test_an_unknown_platform(platforms, tmp_path):
+    with pytest.raises(InputError, match="one or more of linux64, win64, darwin64"):
+        export_modelica(save(tmp_path, ROOM), tmp_path / "model.fmu", platforms=platforms)
 
 
 def test_names_and_descriptions_stay_text(tmp_path):
