@@ -58,11 +58,11 @@ def time_figure(
 
 def _tick(value: float, _: float) -> str:
     """The number in full, as a factor or an offset at the axis's top would run into the panel's name."""
-    return f"{value:.7g}".replace("-", "−")
+    return f"{value:.12g}".replace("-", "−")
 
 
 def name_panel(axes: Axes, name: str) -> None:
-    axes.set_title(plain(name, 64), loc="left", fontsize=FONT - 0.5, color=INK, pad=3, y=1.0)
+    axes.set_title(plain(name), loc="left", fontsize=FONT - 0.5, color=INK, pad=3, y=1.0)
 
 
 def groups(view: View, time: Array) -> Indices:
@@ -118,6 +118,14 @@ def run_line(axes: Axes, view: View, run: Run, values: Array) -> Legend:
         last = np.asarray(drawn.get_xydata())[-1:]
         axes.plot(*np.transpose(last), "x", color=run.colour, markeredgewidth=1.8, clip_on=False)
     return {run.label + (" (failed)" if run.failed else ""): drawn}
+
+
+def run_panel(axes: Axes, view: View, run: Run, values: Array) -> Legend:
+    """The same in a panel of the run's own. In a comparison the panel bears its name, and not the legend."""
+    legend = run_line(axes, view, run, values)
+    if view.compared:
+        name_panel(axes, legend.popitem()[0])
+    return legend
 
 
 def zone_lines(axes: Axes, view: View, run: Run, values: Array) -> Legend:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from cosim.results.kpis import step_discomfort
-from cosim.results.report.drawing import Legend, largest, line, name_panel, run_line, time_figure, varies
+from cosim.results.report.drawing import Legend, largest, line, run_line, run_panel, time_figure, varies
 from cosim.results.report.facts import written
 from cosim.results.report.page import Chart, number
 from cosim.results.report.style import BAD, FONT, INK, MUTED, add_legend, new_figure, plain
@@ -67,11 +67,7 @@ def flow(view: View) -> Iterator[Chart]:
     figure, panels = time_figure(view, [label] * len(view.runs), panel=0.95)
     legend: Legend = {}
     for axes, run in zip(panels, view.runs, strict=True):
-        drawn = run_line(axes, view, run, run.trace.flow.sum(axis=1))
-        if view.compared:
-            name_panel(axes, *drawn)
-        else:
-            legend |= drawn
+        legend |= run_panel(axes, view, run, run.trace.flow.sum(axis=1))
         if (command := run.zones("command_{}_kg_s")).size:
             legend["commanded"] = line(axes, view, view.time(run), command.sum(axis=1), MUTED, ":", 1.0)
         limit = run.result.scenario.air.total_flow

@@ -29,9 +29,14 @@ def extras(view: View) -> Iterator[Chart]:
         return
     run = view.longest
     found = _panels(run, view.scenario.zone_count)
-    if not found:
+    table = run.result.timeseries
+    shown = [
+        name
+        for name, (first, *_) in found.items()
+        if first in run.numbers or table[first].nunique() <= _MOST_TEXTS
+    ][:_MOST_PANELS]
+    if not shown:
         return
-    shown = list(found)[:_MOST_PANELS]
     figure, panels = time_figure(view, [""] * len(shown), panel=1.1)
     legend: Legend = {}
     for axes, name in zip(panels, shown, strict=True):
@@ -42,7 +47,7 @@ def extras(view: View) -> Iterator[Chart]:
         elif name in run.numbers:
             line(axes, view, view.time(run), run.column(name), run.colour)
         else:
-            _texts(axes, view, run.result.timeseries[name].iloc[:-1])
+            _texts(axes, view, table[name].iloc[:-1])
     add_legend(figure, legend)
     caption = "The controller's details and the plant's recorded outputs, under their names in timeseries.csv"
     caption += f", which has {len(found) - len(shown)} more." if len(found) > len(shown) else "."
@@ -55,9 +60,7 @@ def _panels(run: Run, zones: int) -> dict[str, list[str]]:
     left = {
         name: None
         for name in table.columns
-        if not (_KNOWN.fullmatch(name) or (mpc and _OF_MPC.fullmatch(name)))
-        and table[name].notna().any()
-        and (name in run.numbers or table[name].nunique() <= _MOST_TEXTS)
+        if not (_KNOWN.fullmatch(name) or (mpc and _OF_MPC.fullmatch(name))) and table[name].notna().any()
     }
     found = {}
     while left:

@@ -20,7 +20,7 @@ from cosim.results.report.drawing import (
     zone_lines,
     zones_apart,
 )
-from cosim.results.report.page import Chart, Note
+from cosim.results.report.page import Chart, Note, listed
 from cosim.results.report.style import INK, add_legend
 from cosim.results.report.thinning import extremes
 from cosim.results.report.view import Run, View
@@ -45,7 +45,7 @@ def agreement(view: View) -> Iterator[Note]:
         run.label for run, error in errors if np.isfinite(error).any() and largest(error) <= _SMALL_ERROR
     ]
     if close:
-        yield Note(f"The model predicted every step within {_SMALL_ERROR} K under {' and '.join(close)}.")
+        yield Note(f"The model predicted every step within {_SMALL_ERROR} K for {listed(close)}.")
 
 
 def prediction_error(view: View) -> Iterator[Chart]:

@@ -79,9 +79,14 @@ def number(value: float | None, digits: int = 4) -> str:
     """A figure for a table, to so many significant digits, or a dash where there is none."""
     if value is None or math.isnan(value):
         return "–"
-    if isinstance(value, int) or 10 ** (digits - 1) <= abs(value) < 1e12:
+    if isinstance(value, int) or 10 ** (digits - 1) <= abs(float(f"{value:.{digits}g}")) < 1e12:
         return f"{value:,.0f}".replace(",", "\u202f")
     return f"{value:#.{digits}g}" if value else "0"
+
+
+def listed(names: Sequence[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def write_page(folder: Path, title: str, subtitle: str, sections: Iterable[Section]) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cosim.results.report.charts import TOPICS, blocks
 from cosim.results.report.facts import all_figures, headline, provenance
-from cosim.results.report.page import Listing, Note, Section, number, write_page
+from cosim.results.report.page import Listing, Note, Section, listed, number, write_page
 from cosim.results.report.view import Run, View, runs_of, view_of
 from cosim.results.result import Comparison, Result
 from cosim.results.summary import RESULT_FORMAT
@@ -58,7 +58,7 @@ def _warnings(runs: Sequence[Run], view: View) -> Iterator[Note]:
     for run in runs:
         for message in run.result.summary["warnings"]:
             labels.setdefault(message, []).append(run.label)
-    items = [f"{' and '.join(who)}: {text}" if view.compared else text for text, who in labels.items()]
+    items = [f"{listed(who)}: {text}" if view.compared else text for text, who in labels.items()]
     if items:
         yield Note(_count(len(items), "warning"), "warning", items)
 

@@ -11,7 +11,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from cosim.control.guard import STATUSES
-from cosim.results.report.drawing import Legend, largest, line, log_scale, name_panel, run_line, time_figure
+from cosim.results.report.drawing import Legend, largest, line, log_scale, run_panel, time_figure
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, DOUBTFUL, FONT, GOOD, INK, MUTED, add_legend, plain
 from cosim.results.report.thinning import Indices, highs
@@ -42,21 +42,16 @@ def missed_decrease(run: Run) -> NDArray[np.bool_]:
 
 def lyapunov(view: View) -> Iterator[Chart]:
     runs = list(filter(has_lyapunov, view.runs))
-    free = [run for run in runs if not has_bounds(run)]
-    panels = [[run] for run in runs if has_bounds(run)] + ([free] if free else [])
-    if not panels:
+    if not runs:
         return
-    figure, all_axes = time_figure(view, ["Vᵟ"] * len(panels), panel=1.2)
+    figure, panels = time_figure(view, ["Vᵟ"] * len(runs), panel=1.2)
     legend: Legend = {}
-    bounds: Legend = {}
-    for axes, shown in zip(all_axes, panels, strict=True):
-        log_scale(axes, (run.column(name) for run in shown for name in ("V", "xi", "zeta")))
-        for run in shown:
-            legend |= run_line(axes, view, run, run.column("V"))
-            bounds |= _bounds(axes, view, run) if has_bounds(run) else {}
-        if len(panels) > 1:
-            name_panel(axes, ", ".join(run.label for run in shown))
-    add_legend(figure, (legend if len(panels) == 1 or len(free) > 1 else {}) | bounds)
+    for axes, run in zip(panels, runs, strict=True):
+        log_scale(axes, map(run.column, ("V", "xi", "zeta")))
+        legend |= run_panel(axes, view, run, run.column("V"))
+        legend |= _bounds(axes, view, run) if has_bounds(run) else {}
+    add_legend(figure, legend)
+    bounds = any(map(has_bounds, runs))
     caption = "Vᵟ measures how far the plan is from the target, on a log scale"
     caption += ": it must stay under ξ, which falls every m steps, and Vᵟ − βJ under ζ." if bounds else "."
     yield Chart("lyapunov", "Lyapunov function" + (" and its bounds" if bounds else ""), caption, figure)

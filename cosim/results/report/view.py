@@ -17,6 +17,7 @@ from cosim.scenario.schema import Scenario
 _MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
 _LONG = 21 * _DAY  # past this, a day's cycle is too narrow to be drawn as a line
 _PERIODS = 400
+_ENDLESS = 1e100  # a stand-in for infinity, which would overflow an axis
 _ALONE = "#27496d"  # no colour of a comparison, so a run's own report never shows it in another's colour
 
 
@@ -106,4 +107,4 @@ def priced(runs: Iterable[Run]) -> bool:
 
 
 def _finite(values: Array) -> Array:
-    return np.where(np.isfinite(values), values, np.nan)
+    return np.where(np.abs(values) < _ENDLESS, values, np.nan)
