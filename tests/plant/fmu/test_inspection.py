@@ -47,7 +47,7 @@ def test_the_facts_are_the_fmus_own(build, scratch):
         "sources": False,
         "variable_step": True,
         "step_multiple_s": None,
-        "breaches": inspection.summary["breaches"],
+        "breaches": [],
         "why_not": None,
     }
     variables = inspection.variables.set_index("name")
