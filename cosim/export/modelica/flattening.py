@@ -14,6 +14,7 @@ from cosim import limits
 from cosim.errors import InputError, import_extra
 from cosim.export.modelica import guards
 from cosim.export.modelica.expressions import Node
+from cosim.export.modelica.screening import PLAIN_SIZES
 from cosim.export.modelica.tokens import Token, walk
 
 _SCRIPT = Path(__file__).with_name("flattener.py")
@@ -115,4 +116,6 @@ def _explain(message: str, own: Sequence[SourceFile], file: SourceFile, model: s
         cause += (
             "; the Modelica Standard Library is not supported. Use HvacCosim's parts, or declare your own"
         )
+    if cause.startswith("unbalanced model"):
+        cause = f"{cause.partition(' (balance')[0]}. If the equations are complete, {PLAIN_SIZES}"
     return f"{place}: {model}: {cause}"

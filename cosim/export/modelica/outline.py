@@ -26,6 +26,7 @@ class Use:
 
     type_name: Name
     modifiers: list[Token]
+    sizes: tuple[Sequence[Token], ...] = ()  # of a component that is an array
 
 
 @dataclass
@@ -116,7 +117,9 @@ def _read_element(statement: list[Token], owner: Class, found: list[Class]) -> N
             found.append(Class((*owner.name, rest[0].text), "import", bases=_uses(rest[2:3])))
     else:
         for declaration in split(rest[1:] if rest and rest[0].text == "[" else rest, ","):
-            owner.components[declaration[0].text] = Use(first.parts, modifiers_of(declaration))
+            brackets = [token for token in (*declaration[1:2], rest[0]) if token.text == "["]
+            sizes = tuple(size for token in brackets for size in split(token.inside, ","))
+            owner.components[declaration[0].text] = Use(first.parts, modifiers_of(declaration), sizes)
             owner.conditions += _condition(declaration)
 
 

@@ -3,10 +3,12 @@
 from collections.abc import Sequence
 
 from cosim.errors import InputError, suggest
+from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.guards import branchings
 from cosim.export.modelica.outline import Class, Outline, Use, modifiers_of, without_prefixes
 from cosim.export.modelica.tokens import Token, split, walk
 
+PLAIN_SIZES = "size an array of components by an Integer parameter that is given as a number"
 _NO_EVENTS = "the FMU has no discrete states, but an if-expression can switch"
 _USE_LIMITS = "the FMU checks the attributes min and max"
 _KEYWORDS = {
@@ -36,6 +38,24 @@ def screen(model: Class, outline: Outline) -> None:
         _refuse_words(each.tokens, declared)
         for use in (*each.bases, *each.components.values()):
             _check_modifiers(use.modifiers, [(use, each)], outline)
+
+
+def check_sizes(flat: Node, model: Class, outline: Outline) -> None:
+    """Where rumoca cannot evaluate the size of an array of components, it makes just one of them."""
+    paths = {
+        tuple((part["ident"], len(part["subs"])) for part in declaration["component_ref"]["parts"][:-1])
+        for declaration in flat["variables"].values()
+    }
+    for path in sorted(paths):
+        classes = [model]
+        for name, subscripts in path:
+            owners = [each for each in outline.reached_from(classes, False) if name in each.components]
+            uses = [each.components[name] for each in owners]
+            if uses and all(len(use.sizes) > subscripts for use in uses):
+                raise InputError(
+                    f'{uses[0].sizes[0][0].place}: the size of "{name}" is not supported; {PLAIN_SIZES}'
+                )
+            classes = [found for each in owners for found in outline.resolve(each.components[name], each)]
 
 
 def condition_names(model: Class, outline: Outline) -> frozenset[str]:

@@ -43,6 +43,7 @@ def flatten(source: Path, model: str | None) -> Flattened:
         raise
     name = ".".join(chosen.name)
     flat = flat_model(own, library, next(file for each, file in inside if each is chosen), name)
+    screening.check_sizes(flat, chosen, outline)
     guid = uuid.uuid5(uuid.NAMESPACE_OID, "\0".join([name, *(file.text for file in (*own, *library))]))
     return Flattened(name, flat, screening.condition_names(chosen, outline), str(guid))
 

@@ -145,12 +145,14 @@ def test_initial_equations_follow_the_parameters(tmp_path):
     text = """
     model M
       parameter Real T0 = 20, outdoor = 30;
+      record Layer parameter Real d = 1; end Layer;
+      parameter Layer layers[2](d = {1, 2});
       output Real air(start = 5, fixed = false), wall, row[3], pair[2](start = {7, 8}, fixed = {true, false});
       Real loss = wall - outdoor;
     initial equation
       air = T0;
       der(wall) = 0;
-      pair[2] = 2 * pair[1];
+      pair[2] = layers[2].d * pair[1];
       for i in 1:3 loop row[i] = i * air; end for;
     equation
       der(air) = 0;

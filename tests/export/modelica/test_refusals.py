@@ -53,6 +53,8 @@ REFUSED = {
     "parameter Real k(min = 0) = -1; Real y = k;": '"k" is -1',
     "Leaf leaf(rate(max = 2) = k); parameter Real k = 3;": '"leaf.rate" is 3',
     "parameter Real k = 1; Real v[2] = {1, 2}; Real y = v[integer(k)];": "a subscript that can change",
+    "parameter Integer n[2] = {1, 2}; Leaf row[n[2]];": 'model.mo:8: the size of "row" is not',
+    "parameter Integer n[2] = {1, 2}; Leaf[sum(n)] grid[2];": 'the size of "grid" is not',
     "Real y[2, 2] = {i + j for i in 1:2, j in 1:2};": "several iterators",
     'parameter String name = "K"; Real y(unit = name) = 1;': '"unit" that is not one string',
     "Branch branch(leaf.rate = 2);": 'dotted modifier "leaf.rate" is not supported; write leaf(rate = ...)',
