@@ -42,9 +42,11 @@ class Chooser:
         """
         if not shortfall and shifted.meets(bounds):
             return self._solve(window, bounds, shifted)
-        free = UNBOUNDED._replace(terminal=bounds.terminal)
-        self.nearest.pose(window, free, soft_terminal=True)
-        nearest = self._checked(self.nearest, window, UNBOUNDED, shifted)
+        nearest = self._nearest(window, math.inf if shortfall else bounds.terminal, shifted)
+        if self.robust and nearest and nearest.excess(bounds).terminal and not shortfall:
+            # The plan that ends nearest to a set out of reach neglects one zone until its last steps, and
+            # as the horizon recedes those never come.
+            nearest = self._nearest(window, math.inf, nearest)
         if nearest is None:
             backup = self.simulator.feedback(window) if self.robust else shifted
             return Choice(backup, "fallback", violated=f"solver: {self.nearest.outcome}")
@@ -56,6 +58,10 @@ class Chooser:
         if self.robust:
             return self._loosen(window, bounds, nearest, excess)
         return self._insist(window, bounds, nearest, shifted)
+
+    def _nearest(self, window: Window, terminal: float, guess: Plan) -> Plan | None:
+        self.nearest.pose(window, UNBOUNDED._replace(terminal=terminal), soft_terminal=True)
+        return self._checked(self.nearest, window, UNBOUNDED, guess)
 
     def _checked(self, problem: Problem, window: Window, bounds: Constraints, guess: Plan) -> Plan | None:
         for deviations in problem.attempts(window, guess.flow, guess.state):
@@ -76,7 +82,7 @@ class Chooser:
 
     def _loosen(self, window: Window, bounds: Constraints, nearest: Plan, excess: Constraints) -> Choice:
         if excess.xi or excess.terminal or not self.economic:
-            # No plan has a smaller l_f or V, so the loosened problem admits this one alone.
+            # No plan has a smaller V, so the loosened problem admits this one alone.
             return Choice(nearest, "relaxed", excess)
         loosened = excess._replace(
             zeta=excess.zeta and excess.zeta + _ROOM * nearest.needs.zeta,
