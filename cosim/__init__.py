@@ -30,6 +30,7 @@ _HOMES = {
     "read_study": "study.files",
     "run": "running",
     "run_study": "study.running",
+    "shipped_file": "shipped",
 }
 
 if TYPE_CHECKING:
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from cosim.running import compare, run
     from cosim.scenario.loading import load
     from cosim.scenario.schema import Scenario
+    from cosim.shipped import shipped_file
     from cosim.study.files import read_study
     from cosim.study.loading import load_study
     from cosim.study.result import StudyResult
@@ -74,6 +76,7 @@ __all__ = [
     "read_study",
     "run",
     "run_study",
+    "shipped_file",
 ]
 
 
