@@ -114,11 +114,15 @@ def flow_travel(trace: Trace) -> float:
     return float(np.abs(np.diff(trace.flow, axis=0)).sum(axis=0).mean())
 
 
+def missed_decrease(value: Array, xi: Array) -> NDArray[np.bool_]:
+    return value > xi * (1 + 1e-6)
+
+
 def decrease_held(trace: Trace) -> float | None:
     """The share of steps on which V was within xi, the bound that it had earned m steps before."""
     if not {"V", "xi"} <= set(trace.timeseries.select_dtypes("number").columns):
         return None
-    return float(np.mean(~(trace.held("V") > trace.held("xi") * (1 + 1e-6))))
+    return float(np.mean(~missed_decrease(trace.held("V"), trace.held("xi"))))
 
 
 KPIS: dict[str, Callable[[Trace], float | None]] = {

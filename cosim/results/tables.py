@@ -12,6 +12,7 @@ from cosim.scenario.validation import check_format
 
 # A spreadsheet takes a cell that starts with one of these for a formula; a leading apostrophe makes it text.
 _RISKY = re.compile(r"'*\s*[=+\-@\t\r]")
+_TEXTS = {"status": "str", "violated": "str"}  # even where they are empty
 
 
 def _as_text(cell: Any) -> Any:
@@ -34,12 +35,10 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def read_csv(path: Path) -> pd.DataFrame:
     """Read back what `write_csv` wrote."""
     try:
-        table = pd.read_csv(
-            path, float_precision="round_trip", keep_default_na=False, na_values=[""], low_memory=False
-        )
+        table = pd.read_csv(path, keep_default_na=False, na_values=[""], low_memory=False)
     except (OSError, ValueError) as error:
         raise InputError(f"{path} cannot be read: {error}") from None
-    return _map_text(table, _from_text)
+    return _map_text(table, _from_text).astype({name: kind for name, kind in _TEXTS.items() if name in table})
 
 
 def write_json(content: dict[str, Any], path: Path) -> None:

@@ -3,18 +3,15 @@
 import json
 import os
 import signal
-import subprocess
-import sys
 import zipfile
 
 import pandas as pd
 import psutil
 import pytest
 from numpy.testing import assert_allclose
-from typer.testing import CliRunner
 
 from cosim import shipped
-from cosim.cli.main import app
+from tests.support.command import command, start
 from tests.support.fmus import LIBRARY, OTHER_NAMES, build_fmu, edit_description, needy_library, rewrite
 from tests.support.plants import eventually, is_running, replayed
 
@@ -28,23 +25,6 @@ def _in_own_folder(tmp_path, monkeypatch):
     (tmp_path / "scratch").mkdir()
     monkeypatch.setenv("TMPDIR", str(tmp_path / "scratch"))
     monkeypatch.setattr("tempfile.tempdir", str(tmp_path / "scratch"))
-
-
-def command(*arguments):
-    """The command in this process, which is far quicker to start."""
-    return CliRunner().invoke(app, arguments, catch_exceptions=False)
-
-
-def start(*arguments):
-    """The command in a process of its own, as from a terminal."""
-    return subprocess.Popen(
-        [sys.executable, "-m", "cosim", *arguments],
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.PIPE,
-        text=True,
-        start_new_session=True,
-        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
-    )
 
 
 def saved(folder):

@@ -11,6 +11,7 @@ from matplotlib.patches import Patch
 from numpy.typing import NDArray
 
 from cosim.control.guard import STATUSES
+from cosim.results import kpis
 from cosim.results.report.drawing import Legend, largest, line, log_scale, run_panel, time_figure
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, DOUBTFUL, FONT, GOOD, INK, MUTED, add_legend, plain
@@ -37,7 +38,7 @@ def has_bounds(run: Run) -> bool:
 
 def missed_decrease(run: Run) -> NDArray[np.bool_]:
     """The steps that `decrease_held_share` does not count."""
-    return run.column("V") > run.column("xi") * (1 + 1e-6)
+    return kpis.missed_decrease(run.column("V"), run.column("xi"))
 
 
 def lyapunov(view: View) -> Iterator[Chart]:
