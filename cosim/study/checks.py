@@ -73,7 +73,7 @@ def _extremes(study: Study, cases: list[Case], axes: list[Axis]) -> Iterator[tup
 
 
 def _nominal_blame(study: Study, label: str) -> str:
-    return f'with "{label}"' + (" and the keys of [vary] at nominal values" if study.vary else "")
+    return f'"{label}"' + (" at the nominal values of [vary]" if study.vary else "")
 
 
 def _blame(study: Study, key: str, value: object) -> str:

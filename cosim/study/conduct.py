@@ -11,12 +11,13 @@ from cosim.study.analysis.judging import severity, unmet
 from cosim.study.analysis.margins import margin_searches, margin_table
 from cosim.study.analysis.table import figures_of, run_table, trials_of
 from cosim.study.analysis.verdict import differences, gather_warnings, interval_method, verdict
-from cosim.study.analysis.worst import Finding, climb
+from cosim.study.analysis.worst import climb
 from cosim.study.axes import Axis
 from cosim.study.execution.bench import Bench, Search
 from cosim.study.result import StudyResult
 from cosim.study.sampling import Case
 from cosim.study.schema import Study
+from cosim.study.trials import Finding
 
 
 def conduct(
@@ -32,17 +33,9 @@ def conduct(
     runs = run_table(study, cases, outcomes)
     own = {label: runs[runs["controller"] == label] for label in labels}
     influence = {label: rank_keys(study, axes, own[label]) for label in labels}
-    worst: dict[str, Finding] = {}
-    for label in labels:
-        row = max(own[label].index, key=lambda row: severity(study.require, outcomes[row]))
-        worst[label] = trials[row], outcomes[row]
-
-    searches = [
-        Search(climb(study, _by_influence(axes, influence[label]), worst[label]), study.search.worst_runs)
-        for label in (labels if study.search.worst else ())
-    ]
-    found = bench.search([*searches, *margins])
-    worst |= dict(zip(labels, found[: len(searches)], strict=False))
+    walks = bench.search(margins)
+    findings = [*zip(trials, outcomes, strict=True), *(finding for _, made in walks for finding in made)]
+    worst = _worst(study, {label: _by_influence(axes, influence[label]) for label in labels}, findings, bench)
 
     verdicts = {
         label: verdict(study, own[label])
@@ -65,8 +58,20 @@ def conduct(
         "runs_reused": bench.reused,
         "versions": dict(versions()),
     }
-    table = margin_table(found[len(searches) :])
+    table = margin_table([row for row, _ in walks])
     return StudyResult(study=study, runs=runs, margins=table, summary=summary), keys
+
+
+def _worst(
+    study: Study, axes: dict[str, list[Axis]], findings: list[Finding], bench: Bench
+) -> dict[str, Finding]:
+    """For each controller: its worst run so far, and then what the search makes of that."""
+    own = ([finding for finding in findings if finding[0].controller == label] for label in axes)
+    worst = [max(each, key=lambda finding: severity(study.require, finding[1])) for each in own]
+    if study.search.worst:
+        climbs = (climb(study, axes[start[0].controller], start) for start in worst)
+        worst = bench.search([Search(steps, study.search.worst_runs) for steps in climbs])
+    return dict(zip(axes, worst, strict=True))
 
 
 def _by_influence(axes: list[Axis], ranks: list[dict[str, Any]]) -> list[Axis]:

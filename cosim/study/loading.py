@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -119,11 +120,13 @@ def _resolved(layer: Table, folder: Path) -> Table:
 
 
 def _dotted(vary: Table, prefix: str = "") -> Table:
-    """TOML reads a dotted key without quotes as tables in tables."""
+    """TOML reads a dotted key without quotes as tables in tables. A misspelt distribution is no such key."""
     flat: Table = {}
     for name, given in vary.items():
         names = given if isinstance(given, dict) and "." not in name else ()
-        if names and not any(inner in Distribution.model_fields for inner in names):
+        if names and not any(
+            get_close_matches(inner, Distribution.model_fields, cutoff=0.8) for inner in names
+        ):
             flat |= _dotted(given, f"{prefix}{name}.")
         else:
             flat[prefix + name] = given

@@ -23,6 +23,9 @@ class Outcome:
     warnings: list[str] = field(default_factory=list)
 
 
+Finding = tuple[Trial, Outcome]
+
+
 def settings_of(spec: str) -> dict[str, Any]:
     """The scenario keys that a controller's specification sets."""
     return {"controller.type": spec} if spec.startswith(OBJECT) else parse_spec(spec)

@@ -20,24 +20,23 @@ def headline(summary: dict[str, Any]) -> str:
 
 
 def finding(verdict: dict[str, Any]) -> str:
-    """What went wrong for one controller, if anything."""
+    """What went wrong for a controller whose worst run does not pass."""
     parts = [
         f"{count:,} run{'s' * (count > 1)} " + ("did not complete" if name == FAILED else f"broke {name}")
         for name, count in verdict["unmet"].items()
     ]
     if parts:
         return "; ".join(parts) + "."
-    if broken := verdict["worst"]["unmet"]:
-        what = "does not complete" if broken == [FAILED] else f"breaks {', '.join(broken)}"
-        return f"Every sampled run passed, but the search found one that {what}."
-    return "No run was found that breaks a requirement."
+    broken = verdict["worst"]["unmet"]
+    what = "does not complete" if broken == [FAILED] else f"breaks {', '.join(broken)}"
+    return f"every sampled run passed, but the search found one that {what}."
 
 
 def spell_interval(interval: list[float] | None) -> str:
     """Rounded outwards, so that it claims no more than was found."""
     if interval is None:
         return "exact"
-    return f"{percent(interval[0], math.floor)} to {percent(interval[1], math.ceil)} %"
+    return f"{percent(interval[0], math.floor)}–{percent(interval[1], math.ceil)} %"
 
 
 def percent(share: float, rounding: Callable[[float], int]) -> str:

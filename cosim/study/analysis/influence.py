@@ -32,7 +32,7 @@ def rank_keys(study: Study, axes: Sequence[Axis], runs: pd.DataFrame) -> list[di
 
 
 def _explained(axes: Sequence[Axis], runs: pd.DataFrame, response: Array) -> dict[str, float]:
-    """Fit one parabola a key; a key explains what the fit loses without it, less what chance would."""
+    """Fit one parabola a key; a key explains its parabola's variance, less the part due to chance."""
     if not len(response) or np.ptp(response) <= 1e-9 * np.abs(response).max():
         return {}
     varied = [
@@ -42,15 +42,16 @@ def _explained(axes: Sequence[Axis], runs: pd.DataFrame, response: Array) -> dic
     ]
     degree = 2 if len(runs) > 3 * len(varied) else 1
     terms = {axis.key: _terms(axis, runs[axis.key], degree) for axis in varied}
-    residual, rank = _fit(list(terms.values()), response)
+    parts, residual, rank = _fit(list(terms.values()), response)
     if rank >= len(response) and len(terms) > 1:
         return {}  # too few runs to tell the keys apart
     chance = residual / max(len(response) - rank, 1)
     shares = {}
-    for key in terms:
-        without, lesser = _fit([columns for other, columns in terms.items() if other != key], response)
-        explained = (without - residual - (rank - lesser) * chance) / (len(response) * response.var())
-        shares[key] = round(float(np.clip(explained, 0, 1)), 4)
+    for key, part in zip(terms, parts, strict=True):
+        _, without, lesser = _fit([columns for other, columns in terms.items() if other != key], response)
+        gain, luck = without - residual, (rank - lesser) * chance
+        explained = (1 - luck / gain) * part.var() / response.var() if gain > luck else 0.0
+        shares[key] = round(min(float(explained), 1.0), 4)
     return shares
 
 
@@ -61,8 +62,10 @@ def _terms(axis: Axis, values: pd.Series, degree: int) -> Array:
     return np.column_stack([scaled**power for power in range(1, degree + 1)])
 
 
-def _fit(terms: list[Array], response: Array) -> tuple[float, int]:
-    """The sum of squared residuals, and the number of independent terms."""
+def _fit(terms: list[Array], response: Array) -> tuple[list[Array], float, int]:
+    """Each term's part of the fit, the sum of squared residuals, and the number of independent columns."""
     design = np.column_stack([np.ones(len(response)), *terms])
     weights, _, rank, _ = np.linalg.lstsq(design, response, rcond=1e-10)
-    return float(np.sum((response - design @ weights) ** 2)), int(rank)
+    groups = np.split(weights, np.cumsum([1, *(columns.shape[1] for columns in terms)]))[1:-1]
+    parts = [columns @ group for columns, group in zip(terms, groups, strict=True)]
+    return parts, float(np.sum((response - design @ weights) ** 2)), int(rank)

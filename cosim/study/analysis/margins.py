@@ -10,7 +10,7 @@ from cosim.study.analysis.judging import unmet
 from cosim.study.axes import Axis, Span, nominal_values
 from cosim.study.execution.bench import Search
 from cosim.study.schema import Study
-from cosim.study.trials import Outcome, Trial
+from cosim.study.trials import Finding, Outcome, Trial
 
 COLUMNS = ("controller", "key", "direction", "nominal", "end", "holds_to", "breaks_at", "unmet")
 
@@ -23,8 +23,11 @@ def margin_runs(study: Study, axes: list[Axis]) -> int:
 
 
 def margin_searches(study: Study, axes: list[Axis]) -> list[Search]:
-    """A search for each controller, key and direction. Each finds a row of `margin_table`."""
-    nominal = nominal_values(axes)
+    """A search for each controller, key and direction.
+
+    Each finds a row of `margin_table`, and the runs that it made inside the range that is sampled.
+    """
+    nominal = {"seed": study.scenario.seed} | nominal_values(axes)
     return [
         Search(_walk(study, Trial(label, nominal), span, end, width), _budget(study))
         for label in (study.controllers if study.search.margins else ())
@@ -55,14 +58,18 @@ def _bisections(gap: float, wanted: float) -> int:
 
 def _walk(
     study: Study, start: Trial, span: Span, end: float, width: float
-) -> Generator[list[Trial], list[Outcome], dict[str, Any]]:
+) -> Generator[list[Trial], list[Outcome], tuple[dict[str, Any], list[Finding]]]:
     holds: float | None = None
     breaks: float | None = None
     broken: list[str] = []
+    inside: list[Finding] = []
 
     def attempt(value: float) -> Generator[list[Trial], list[Outcome], None]:
         nonlocal holds, breaks, broken
-        (outcome,) = yield [Trial(start.controller, start.values | {span.key: value})]
+        trial = Trial(start.controller, start.values | {span.key: value})
+        (outcome,) = yield [trial]
+        if span.low <= value <= span.high:
+            inside.append((trial, outcome))
         if missed := unmet(study.require, outcome):
             breaks, broken = value, missed
         else:
@@ -78,4 +85,4 @@ def _walk(
                 yield from attempt(middle)
     direction = "up" if end > span.nominal else "down"
     row = (start.controller, span.key, direction, span.nominal, end, holds, breaks, ", ".join(broken) or None)
-    return dict(zip(COLUMNS, row, strict=True))
+    return dict(zip(COLUMNS, row, strict=True)), inside

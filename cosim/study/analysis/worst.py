@@ -6,9 +6,7 @@ from typing import Any
 from cosim.study.analysis.judging import severity
 from cosim.study.axes import Axis, Options
 from cosim.study.schema import Study
-from cosim.study.trials import Outcome, Trial
-
-Finding = tuple[Trial, Outcome]
+from cosim.study.trials import Finding, Outcome, Trial
 
 
 def climb(study: Study, axes: list[Axis], start: Finding) -> Generator[list[Trial], list[Outcome], Finding]:

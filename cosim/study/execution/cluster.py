@@ -15,7 +15,7 @@ import distributed
 from cosim.errors import InputError, RunError, warn
 from cosim.study.execution.inputs import mirrored
 from cosim.study.execution.jobs import Context, Job, Reply, Workers
-from cosim.study.execution.pool import Pool
+from cosim.study.execution.pool import Closed, Pool
 
 _BACKLOG = 500  # jobs beyond two a thread, so that a cluster that adapts sees a reason to grow
 
@@ -95,7 +95,11 @@ def _connect(address: str) -> Any:
 
 
 def _cosim_run(name: str, job: Job) -> Reply:
-    return distributed.get_worker().plugins[name].pool.run(job)
+    outpost = distributed.get_worker().plugins.get(name)
+    with suppress(Closed):
+        if outpost:
+            return outpost.pool.run(job)
+    raise distributed.Reschedule  # this worker is shutting down, as when its time on the cluster is up
 
 
 def _reply(future: "Future[Reply]") -> Reply:

@@ -40,6 +40,7 @@ class Inputs:
         self._further = [self._digests(name) for name in study.files]
         self.context = Context(
             {label: content for label, (content, _) in self._objects.items()},
+            str(toolkit.__package__),
             seconds(study.timeout),
             software_digest(),
         )

@@ -1,13 +1,17 @@
 """Controllers that are Python objects, made fit to travel."""
 
 import hashlib
+import io
+import pickle
 import re
 import site
 import sys
 import sysconfig
 from pathlib import Path
 from types import ModuleType
+from typing import Any
 
+from cosim.control.own import describe_exception
 from cosim.control.package import toolkit
 from cosim.errors import InputError
 
@@ -35,6 +39,23 @@ def pickled(controller: object) -> tuple[bytes, str]:
     for tag in list(getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", ())):
         stable = stable.replace(tag.encode(), b"")
     return content, hashlib.sha256(re.sub(rb"ipykernel_\d+", b"", stable)).hexdigest()
+
+
+def unpickled(content: bytes, package: str) -> Any:
+    """A new copy of the object. `package` is what the sender called the `controllers` package."""
+
+    class Unpickler(pickle.Unpickler):
+        def find_class(self, module: str, name: str) -> Any:
+            top, dot, rest = module.partition(".")
+            return super().find_class(f"{toolkit.__package__}{dot}{rest}" if top == package else module, name)
+
+    try:
+        return Unpickler(io.BytesIO(content)).load()
+    except Exception as error:
+        raise InputError(
+            f"the object cannot be rebuilt in a worker ({describe_exception(error)}); name its class "
+            'instead, as in "my.py:MyController"'
+        ) from error
 
 
 def _own_modules(controller: object) -> set[ModuleType]:

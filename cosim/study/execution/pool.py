@@ -26,6 +26,10 @@ _FAREWELL = 3.0  # s; a little more than a worker gives itself
 _FROM_OUTSIDE = ("SIGKILL", "SIGTERM", "SIGHUP")
 
 
+class Closed(Exception):
+    """The pool was closed before a job ended, which says nothing about the job."""
+
+
 class Pool:
     """Runs each job in a process, and starts as many as there are threads that call it at once."""
 
@@ -51,33 +55,30 @@ class Pool:
             self._forget(process)
 
     def _attempt(self, job: Job) -> tuple[Reply, bool]:
-        process = self._borrow()
-        reply = _ask(process, job)
-        if isinstance(reply, dict):
-            with self._lock:
+        process, fresh = self._borrow()
+        started = not fresh or isinstance(_ask(process, self._setting), dict)
+        reply = _ask(process, job) if started else ""
+        with self._lock:
+            if isinstance(reply, dict) and not self._closed:
                 self._idle.append(process)
-            return reply, False
+                return reply, False
         self._forget(process)
-        cause = _signal_name(process.returncode)
-        return {
-            "error": _obituary(process.returncode, reply, self._setting[0].timeout)
-        }, cause in _FROM_OUTSIDE
+        if self._closed or isinstance(reply, dict):
+            raise Closed
+        killed = _signal_name(process.returncode) in _FROM_OUTSIDE
+        if not started and not killed:
+            raise RunError("a worker process ended as it started; what it printed, if anything, says why")
+        return {"error": _obituary(process.returncode, reply, self._setting[0].timeout)}, killed
 
-    def _borrow(self) -> "subprocess.Popen[bytes]":
+    def _borrow(self) -> "tuple[subprocess.Popen[bytes], bool]":
+        """A process, and whether it is new."""
         with self._lock:
             if self._closed:
-                raise RunError("the study was stopped")
-            process = self._idle.pop() if self._idle else None
-            if fresh := process is None:
-                self._all.add(process := _start())
-        assert process
-        if fresh and isinstance(_ask(process, self._setting), str):
-            self._forget(process)
-            raise RunError("a worker process ended as it started; what it printed, if anything, says why")
-        if process.poll() is None:
-            return process
-        self._forget(process)
-        return self._borrow()
+                raise Closed
+            if self._idle:
+                return self._idle.pop(), False
+            self._all.add(process := _start())
+            return process, True
 
     def _forget(self, process: "subprocess.Popen[bytes]") -> None:
         _hang_up(process)

@@ -28,6 +28,7 @@ from cosim.scenario.schema import Scenario
 from cosim.simulation import Simulation
 from cosim.study.execution.inputs import mirrored, software_digest
 from cosim.study.execution.jobs import Context, Job, Reply
+from cosim.study.execution.objects import unpickled
 from cosim.study.traces import pack_trace
 
 _FAREWELL = 2.0  # s that a run gets to close its plant, once the study has gone
@@ -84,7 +85,9 @@ def _answer(job: Job, context: Context, mirror: Path | None, alive: Callable[[in
     try:
         alive(0, 0)
         tables = map_paths(job.scenario, lambda name: str(mirrored(name, mirror))) if mirror else job.scenario
-        controller = None if job.controller is None else _unpickled(context.objects[job.controller])
+        controller = (
+            None if job.controller is None else unpickled(context.objects[job.controller], context.package)
+        )
         simulation = Simulation(Scenario.model_validate(tables), controller)
         if job.rehearsal:
             with collect_warnings():
@@ -105,16 +108,6 @@ def _answer(job: Job, context: Context, mirror: Path | None, alive: Callable[[in
         "warnings": summary["warnings"],
         "trace": None if summary.get("error") else pack_trace(result.timeseries),
     }
-
-
-def _unpickled(pickled: bytes) -> Any:
-    try:
-        return pickle.loads(pickled)
-    except Exception as error:
-        raise InputError(
-            f"the object cannot be rebuilt in a worker ({describe_exception(error)}); name its class "
-            'instead, as in "my.py:MyController"'
-        ) from error
 
 
 def _as_at_home(text: str, mirror: Path | None) -> str:

@@ -62,14 +62,13 @@ def pass_map(result: StudyResult) -> Chart | None:
         axes.scatter(x[passed], y[passed], size, _PASS, alpha=0.55, lw=0)
         axes.scatter(x[~passed], y[~passed], size + 4, BAD, marker="x", lw=1.1)
         axes.set_title(plain(label, 60 // columns), fontsize=FONT, color=INK, fontweight="bold")
+    figure.set_layout_engine("constrained", hspace=0.07)
     for axes in panels[len(study.controllers) :]:
         axes.set_visible(False)
     marks = {"passed": (_PASS, "o"), "did not pass": (BAD, "x")}
     add_legend(figure, {name: Line2D([], [], color=c, marker=m, ls="") for name, (c, m) in marks.items()})
-    caption = "Each controller's runs over the two keys that matter most to it. The other keys vary too."
-    return Chart(
-        "pass-map", "Where runs fail", caption if len(study.vary) > 2 else "A mark is a run.", figure
-    )
+    caption = "Each controller's runs over the two keys that matter most to it. Others vary too."
+    return Chart("pass-map", "Pass and fail", caption if len(study.vary) > 2 else "A mark is a run.", figure)
 
 
 def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) -> Chart | None:
@@ -77,7 +76,7 @@ def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) 
     if not shown:
         return None
     zones, palette = max(each.band.shape[2] for each in shown.values()), colours(envelopes)
-    figure, panels = new_figure(len(shown), zones, height=0.6 + max(1.2 * len(shown), 2.2), share_x=True)
+    figure, panels = new_figure(len(shown), zones, height=0.6 + max(1.15 * len(shown), 2.2), share_x=True)
     in_days = max(each.hours[-1] for each in shown.values()) > 72
     for row, (label, envelope) in enumerate(shown.items()):
         time = envelope.hours / (24 if in_days else 1)

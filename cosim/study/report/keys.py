@@ -3,10 +3,11 @@
 import math
 
 from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from cosim.results.report.page import Chart
-from cosim.results.report.style import BAD, FONT, INK, add_legend, colours, new_figure, plain
+from cosim.results.report.style import BAD, FONT, GRID, INK, add_legend, colours, new_figure, plain
 from cosim.study.result import StudyResult
 
 _MOST_KEYS = 12
@@ -29,7 +30,7 @@ def margins(result: StudyResult) -> Chart | None:
     keys = searched[:_MOST_KEYS]
     columns = 1 if len(keys) < 4 else 2
     rows = -(-len(keys) // columns)
-    figure, panels = new_figure(rows, columns, height=rows * (0.6 + 0.09 * max(len(palette), 3)))
+    figure, panels = new_figure(rows, columns, height=rows * (0.68 + 0.09 * max(len(palette), 3)))
     for axes, key in zip(panels, keys, strict=False):
         ways = table[table["key"] == key]
         for way in ways.to_dict("records"):
@@ -41,19 +42,21 @@ def margins(result: StudyResult) -> Chart | None:
                 )
             axes.plot(way["breaks_at"], level, "x", color=BAD, ms=5.5, mew=1.5, clip_on=False)
         axes.axvline(ways["nominal"].iloc[0], color=INK, lw=0.9)
+        axes.axvspan(result.runs[key].min(), result.runs[key].max(), color=GRID, lw=0, zorder=0)
         ends = [*ways["end"], *ways["nominal"]]
         axes.set(xlim=(min(ends), max(ends)), ylim=(0.3 - len(palette), 0.7), yticks=[])
-        axes.xaxis.set_major_locator(MaxNLocator(10 // columns))
+        axes.xaxis.set_major_locator(MaxNLocator(8 // columns, steps=[1, 2, 5, 10]))
         axes.spines["left"].set_visible(False)
         axes.set_title(plain(key, 64 // columns), fontsize=FONT - 0.5, color=INK, pad=2)
     for axes in panels[len(keys) :]:
         axes.set_visible(False)
     entries = {label: Line2D([], [], color=colour, lw=4) for label, colour in palette.items()}
+    entries["sampled"] = Patch(color=GRID)
     entries["nominal"] = Line2D([], [], color=INK, marker="|", ms=9, ls="")
     entries["breaks"] = Line2D([], [], color=BAD, marker="x", mew=1.5, ls="")
     add_legend(figure, entries)
     caption = "A bar is how far one key can move, with the others nominal, while every requirement holds."
-    return Chart("margins", "Margins", caption + _left_out(len(searched)), figure)
+    return Chart("margins", "One key at a time", caption + _left_out(len(searched)), figure)
 
 
 def influence(result: StudyResult) -> Chart | None:
@@ -61,7 +64,7 @@ def influence(result: StudyResult) -> Chart | None:
     if len(ranked) < 2 or not any(verdict["influence"] for verdict in verdicts.values()):
         return None
     keys, thickness = ranked[:_MOST_KEYS], 0.8 / len(verdicts)
-    figure, (axes,) = new_figure(height=0.7 + len(keys) * (0.16 + 0.06 * len(verdicts)))
+    figure, (axes,) = new_figure(height=max(2, 0.6 + len(keys) * (0.14 + 0.035 * len(verdicts))))
     entries = {}
     for place, (label, colour) in enumerate(colours(verdicts).items()):
         shares = {rank["key"]: 100 * rank["share"] for rank in verdicts[label]["influence"]}
@@ -72,7 +75,7 @@ def influence(result: StudyResult) -> Chart | None:
     axes.grid(False, axis="y")
     add_legend(figure, entries)
     figures = dict.fromkeys(rank["figure"] for verdict in verdicts.values() for rank in verdict["influence"])
-    caption = f"Of the figure that a key sways most, among: {', '.join(figures)}."
+    caption = f"The share of the variance of {' or '.join(figures)} that each key explains."
     return Chart("influence", "Which keys matter", caption + _left_out(len(ranked)), figure)
 
 

@@ -25,19 +25,20 @@ _METHODS = {
 def write_study_report(result: StudyResult, envelopes: Mapping[str, Envelope | None], folder: Path) -> None:
     study, warnings = result.study, result.summary["warnings"]
     names = {label: Cell(label, colour=colour) for label, colour in colours(study.controllers).items()}
-    runs = (clouds.trade_off(result), clouds.pass_map(result), clouds.temperatures(result, envelopes))
-    by_key = (keys.margins(result), keys.influence(result))
+    overview = filter(None, (clouds.trade_off(result), keys.influence(result)))
     sections = [
-        Section("Verdict", _verdict(result, names)),
-        Section("The runs", filter(None, runs)),
-        Section("Margins and influence", [*filter(None, by_key), *_margins(result, names)]),
+        Section("Verdict", [*_verdict(result, names), *overview]),
+        Section("The runs", filter(None, (clouds.pass_map(result), clouds.temperatures(result, envelopes)))),
+        Section("Margins", [*filter(None, [keys.margins(result)]), *_margins(result, names)]),
         Section("The worst run of each controller", _worst(result, names)),
         Section("Spread and differences", [*_quantiles(result, names), *_differences(result, names)]),
         Section("Warnings", [Note("From the runs:", "warning", warnings)] if warnings else []),
         Section(
             "To repeat it",
             [
-                Note("runs.csv has a row for each run. To open its run 1 in full: cosim run runs/1.toml"),
+                Note(
+                    "runs.csv has a row for each run. To open run 7 in full, give runs/7.toml to cosim run."
+                ),
                 *(
                     Listing(name, (folder / name).read_text("utf-8"))
                     for name in ("study.toml", "scenario.toml")
@@ -61,14 +62,14 @@ def _verdict(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Note | 
     tone: Tone = "error" if not summary["met"] else "warning" if findings else "good"
     yield Note(f"{headline(summary)} {rule}", tone, findings)
     yield Table(
-        ("controller", "verdict", "passed", "share", f"{100 * summary['confidence']:g} % interval"),
+        ("controller", "verdict", "passed", f"{100 * summary['confidence']:g} % interval", "runs"),
         [
             (
                 names[label],
                 Cell("met", tone="good") if verdict["met"] else Cell("not met", tone="error"),
-                f"{verdict['passed']:,} of {verdict['runs']:,}",
                 f"{percent(verdict['share'], math.floor)} %",
                 spell_interval(verdict["interval"]),
+                f"{verdict['passed']:,} of {verdict['runs']:,}",
             )
             for label, verdict in verdicts.items()
         ],
@@ -122,7 +123,7 @@ def _worst(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Table]:
     rows += [[name, *(figure(run, name) for run in worst)] for name in _figures(result)]
     rows += [[key, *(spell(run["values"][key]) for run in worst)] for key in keys.ranked_keys(result)]
     rows += [["scenario", *(Cell(Path(run["file"]).name, link=run["file"]) for run in worst)]]
-    found = "by a local search from the worst sample" if result.study.search.worst else "among the samples"
+    found = "by a local search" if result.study.search.worst else "among the runs that were made"
     yield Table(
         ("", *names), rows, f"Found {found}; a worse one may exist. Each file in worst/ runs with cosim run."
     )
