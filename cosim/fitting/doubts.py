@@ -6,7 +6,7 @@ import numpy as np
 
 from cosim.fitting import zone as at
 from cosim.fitting.identification import Identified
-from cosim.fitting.measurements import Array
+from cosim.fitting.measurements import Array, Flags
 from cosim.fitting.regression import Estimate
 from cosim.fitting.validation import Validation
 from cosim.fitting.zone import Zone
@@ -95,7 +95,7 @@ def _daily_jumps(zone: Zone, estimate: Estimate) -> Array:
     return np.abs(sizes[alike.sum(axis=1) >= 2])
 
 
-def _zones(flags: Array) -> str:
+def _zones(flags: Flags) -> str:
     numbers = [str(index + 1) for index in np.flatnonzero(flags)]
     more = f" and {len(numbers) - _ZONES_NAMED} more" if len(numbers) > _ZONES_NAMED else ""
     return f"zone{'s' * (len(numbers) > 1)} {', '.join(numbers[:_ZONES_NAMED])}{more}"

@@ -18,7 +18,7 @@ from cosim.world.world import World
 
 _REACH = 1.5  # K from the centre to the furthest target
 _SAFE = 4.0  # K from the centre that zones are meant to stay within
-_HOLD_HOURS = (0.5, 12.0)  # the shortest and longest time that a target is kept
+_SHORTEST_HOLD, _LONGEST_HOLD = 0.5, 12.0  # h that a target is kept
 _DITHER = 0.18  # K that the random part of the flow moves a zone in a step
 _SWITCHING = 0.2  # the chance that it changes sign at a step
 _ERROR_SHARE, _LOAD_SHARE = 0.4, 0.4  # of the errors in temperature and in load, corrected in a step
@@ -98,7 +98,7 @@ class Exciter:
 
 def _targets(random: np.random.Generator, steps: int, step: float) -> Array:
     """Levels on alternate sides of zero, held for times that are spread evenly on a log scale."""
-    hours = np.exp(random.uniform(*np.log(_HOLD_HOURS), size=steps))
+    hours = _SHORTEST_HOLD * (_LONGEST_HOLD / _SHORTEST_HOLD) ** random.random(steps)
     ends = np.cumsum(np.maximum(np.round(hours * 3600 / step), 2))
     sides = random.choice((-1.0, 1.0)) * (-1.0) ** np.arange(steps)
     levels = sides * random.uniform(0.3, 1.0, size=steps) * _REACH

@@ -2,7 +2,6 @@
 
 import os
 import tempfile
-from collections.abc import Mapping
 from pathlib import Path
 
 from cosim.errors import InputError, RunError, collect_warnings
@@ -18,7 +17,7 @@ def check_out(out: Path) -> None:
     try:
         if out.is_dir() or out.suffix.lower() != ".toml":
             raise InputError(f"{out}: name a .toml file for the model, such as model.toml")
-        if out.exists() and not _is_model(out):
+        if out.exists() and out.stat().st_size and not _is_model(out):
             raise InputError(f"{out} exists and is no model file, so it is not replaced; name another file")
         with tempfile.TemporaryFile(dir=next(folder for folder in out.absolute().parents if folder.exists())):
             pass
@@ -26,13 +25,16 @@ def check_out(out: Path) -> None:
         raise InputError(f"the model cannot be written to {out}: {error.strerror}") from None
 
 
-def write_files(contents: Mapping[Path, bytes]) -> None:
-    """Write all beside their places, and only then move them there, in order."""
+def write_files(out: Path, model: str, figure: bytes | None) -> None:
+    """Write both beside their places, and only then move them there. An earlier model's figure goes."""
+    contents = ({} if figure is None else {figure_path(out): figure}) | {out: model.encode()}
     partials = {path: path.with_name(f".{os.getpid()}-{at}.partial") for at, path in enumerate(contents)}
     try:
         for path, content in contents.items():
             path.parent.mkdir(parents=True, exist_ok=True)
             partials[path].write_bytes(content)
+        if figure is None and out.exists():
+            figure_path(out).unlink(missing_ok=True)
         for path, partial in partials.items():
             partial.replace(path)
     except OSError as error:

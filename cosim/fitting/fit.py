@@ -14,7 +14,7 @@ from cosim.control.task import rc_model, system_of
 from cosim.errors import InputError, RunError, collect_warnings, warn
 from cosim.fitting.doubts import doubts
 from cosim.fitting.excitation import excite
-from cosim.fitting.files import check_out, figure_path, write_files
+from cosim.fitting.files import check_out, write_files
 from cosim.fitting.identification import PASSES, identify
 from cosim.fitting.log import Names, read_log
 from cosim.fitting.measurements import Measurements, check_length
@@ -149,10 +149,10 @@ def _save(
         "error_K": {lead: float(f"{error:.2g}") for lead, error in result.errors["error_K"].items()},
         "warnings": [message.encode(errors="replace").decode() for message in result.warnings],
     }
-    contents = {}
+    figure = None
     if report:
         from cosim.fitting.figure import fit_figure  # Matplotlib is slow to import
         from cosim.results.report.style import png
 
-        contents[figure_path(out)] = png(fit_figure(data, validation))
-    write_files(contents | {out: model_text(result.model, about).encode()})
+        figure = png(fit_figure(data, validation))
+    write_files(out, model_text(result.model, about), figure)

@@ -17,7 +17,7 @@ from cosim.scenario.site import AirSettings
 PASSES = 2  # over the zones
 _NEIGHBOURS = 6  # the most walls that are tried for a zone
 _WORTHWHILE = 0.9  # mass must bring the error down to this share
-_SURE = 3.0  # standard errors that a wall's conductance must reach
+_SURE = 3.0  # standard errors that a wall's conductance must reach between two zones
 _LEAST_WALL = 0.001  # typical heats a K
 _LARGEST_RESISTANCE = 1e4  # K/kW, which stands for no link at all
 
@@ -85,11 +85,10 @@ def _shared_walls(regressions: list[Regression], estimates: list[Estimate]) -> A
     precision = weights + weights.T
     shared = (walls * weights + (walls * weights).T) / np.maximum(precision, 1e-300)
     heats = np.array([regression.zone.typical_heat for regression in regressions])
-    return (
-        shared
-        * (shared * np.sqrt(precision) > _SURE)
-        * (shared > _LEAST_WALL * np.minimum.outer(heats, heats))
-    )
+    # The more pairs there are, the more of them seem linked by chance.
+    sure = _SURE + 0.7 * np.log(max(len(heats) * (len(heats) - 1) / 2, 1))
+    clear = shared * np.sqrt(precision) > sure
+    return shared * clear * (shared > _LEAST_WALL * np.minimum.outer(heats, heats))
 
 
 def _settings(

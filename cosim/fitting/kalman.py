@@ -44,7 +44,8 @@ class ZoneFilter:
             np.column_stack((zone.reading[1:], zone.fresh[1:], self._jump * jumps)),
             (noise.sensor**2, noise.state**2 * hours, noise.drift**2 * hours),
         )
-        return Filtered(np.vstack((start, joint[:, :3])).T, *outputs.T[:2].copy(), outputs[:, 2:].copy())
+        outputs = outputs.copy()  # the next call overwrites them
+        return Filtered(np.vstack((start, joint[:, :3])).T, outputs[:, 0], outputs[:, 1], outputs[:, 2:])
 
     def jump_evidence(self, maps: Array, filtered: Filtered) -> tuple[Array, Array]:
         """For each step, the kW by which the unknown gain seems to jump at its start, and its standard error.

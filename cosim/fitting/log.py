@@ -53,7 +53,7 @@ def read_log(
     steps = int((end - begin) / step + 0.1)
     check_length(steps, step, scenario.zone_count, str(path))
     start = table.start and table.start + timedelta(seconds=begin)
-    times, rows = np.arange(steps + 1) * step, np.arange(len(table.seconds))
+    times, rows = np.arange(steps + 1, dtype=np.float64) * step, np.arange(len(table.seconds))
     series = {
         signal: np.column_stack(
             [resample(each, table.seconds - begin, rows, start, times, step, times[-1]) for each in group]
@@ -138,8 +138,12 @@ def _common_span(table: Table, columns: list[Column]) -> tuple[float, float]:
             raise InputError(f"{column} has no values: every one is empty or marked as missing")
         spans.append((present[0], present[-1], column))
     (begin, _, late), (_, end, early) = max(spans, key=lambda s: s[0]), min(spans, key=lambda s: s[1])
-    for lost, column, side in ((begin, late, "first"), (table.seconds[-1] - end, early, "last")):
-        if lost > 1.5 * table.spacing:
+    # The last row of a run's own file has no flows, and that is no loss.
+    for lost, harmless, column, side in (
+        (begin, 0, late, "first"),
+        (table.seconds[-1] - end, 1.5 * table.spacing, early, "last"),
+    ):
+        if lost > harmless:
             warn(f"{column} has no values in the file's {side} {lost / 3600:.3g} h, so those are left out")
     return float(begin), float(max(end, begin))
 
