@@ -3,6 +3,7 @@
 import re
 from datetime import date, datetime
 from fractions import Fraction
+from functools import lru_cache
 from typing import Annotated
 
 from pydantic import BeforeValidator
@@ -30,6 +31,7 @@ _LONGEST_TEXT = 100
 _YEARS = range(1800, 2201)
 
 
+@lru_cache(maxsize=256)
 def seconds(text: str) -> float:
     """The length of a duration such as "10min", "1h30min" or "2 weeks". A year is 365 days."""
     spelling = text.strip().lower()

@@ -1,6 +1,7 @@
 """Settings that are given once for all zones, or as a list with an entry for each."""
 
 from collections.abc import Iterator
+from functools import cache
 from typing import Annotated, TypeVar
 
 from pydantic import BaseModel, Discriminator, Tag
@@ -18,9 +19,13 @@ def each(value: T | list[T], zones: int) -> tuple[T, ...]:
 
 def zone_lists(section: BaseModel, prefix: str = "") -> Iterator[tuple[str, int]]:
     """The key and length of each `PerZone` setting under `section` that is given as a list."""
-    for name, field in type(section).model_fields.items():
-        value = getattr(section, name)
+    for name, value in vars(section).items():
         if isinstance(value, BaseModel):
             yield from zone_lists(value, f"{prefix}{name}.")
-        elif isinstance(value, list) and "<each>" in repr(field.annotation):
+        elif isinstance(value, list) and _is_per_zone(type(section), name):
             yield prefix + name, len(value)
+
+
+@cache
+def _is_per_zone(table: type[BaseModel], name: str) -> bool:
+    return "<each>" in repr(table.model_fields[name].annotation)
