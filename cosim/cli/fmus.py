@@ -43,6 +43,14 @@ def export(
         str | None,
         typer.Option("--model", metavar="NAME", help="Modelica: which model, if there are several."),
     ] = None,
+    platforms: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--platform",
+            metavar="NAME",
+            help="Modelica: linux64, win64 or darwin64; repeat it for several. By default this machine's.",
+        ),
+    ] = None,
     weather: Annotated[
         str | None, typer.Option("--weather", metavar="EPW", help="EnergyPlus: an EPW file, or chicago.")
     ] = None,
@@ -58,13 +66,13 @@ def export(
     """Make an FMU from Modelica or EnergyPlus."""
     out = out or Path(f"{model.rpartition('.')[2] if model else source.resolve().stem}.fmu")
     if source.suffix.lower() == ".idf":
-        if model or not weather:
-            raise InputError(f"{source.name}: an IDF takes --weather X.epw, and no --model")
+        if model or platforms or not weather:
+            raise InputError(f"{source.name}: an IDF takes --weather X.epw, and no --model or --platform")
         cosim.export_energyplus(source, weather, out, actuators=_named(actuators), outputs=_named(outputs))
     elif source.suffix.lower() == ".mo" or source.is_dir():
         if weather or actuators or outputs:
             raise InputError(f"{source.name}: --weather, --actuator and --output are for an IDF")
-        cosim.export_modelica(source, out, model=model)
+        cosim.export_modelica(source, out, model=model, platforms=platforms or None)
     else:
         raise InputError(f"{source}: name a .mo file, the folder of a Modelica package, or an .idf file")
     say(f"Wrote {out}")

@@ -9,6 +9,9 @@ import sys
 import tempfile
 from collections.abc import Sequence
 from pathlib import Path
+from platform import libc_ver
+
+import fmpy
 
 from cosim.errors import InputError, import_extra
 
@@ -26,6 +29,14 @@ _TIMEOUT_S = 1800
 _MESSAGE_LINES = 20
 
 
+def local_platform() -> str | None:
+    """The one of `PLATFORMS` whose binary runs on this machine, if any does."""
+    if fmpy.platform == "darwin64":
+        return "darwin64"
+    has_other_libc = fmpy.system == "linux" and libc_ver()[0] != "glibc"
+    return str(fmpy.platform) if fmpy.architecture == "x86_64" and not has_other_libc else None
+
+
 def compile_for_this_machine(
     sources: Sequence[Path], include: Sequence[Path], out: Path, defines: Sequence[str] = ()
 ) -> None:
@@ -33,6 +44,9 @@ def compile_for_this_machine(
     flags = [f"-D{define}" for define in defines]
     if sys.platform != "win32":
         flags.append("-fPIC")
+    if sys.platform == "linux":
+        # Otherwise a global of the sources that is named like one of libc's, such as `step`, means libc's.
+        flags.append("-Wl,-Bsymbolic")
     _store(_compile([*_local_compiler(), *flags], sources, include, out.name), out)
 
 

@@ -17,8 +17,7 @@ def save(folder, text):
 
 
 def export(folder, text, model=None):
-    """Build for this platform alone: the compiler's first build for Windows takes minutes."""
-    return export_modelica(save(folder, text), folder / "model.fmu", model, platforms=[fmpy.platform])
+    return export_modelica(save(folder, text), folder / "model.fmu", model=model)
 
 
 class Unpacked:

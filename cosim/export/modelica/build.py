@@ -9,7 +9,7 @@ from pathlib import Path
 import fmpy
 
 from cosim.errors import InputError
-from cosim.export.compiler import PLATFORMS, cross_compile
+from cosim.export.compiler import PLATFORMS, compile_for_this_machine, cross_compile, local_platform
 from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifier
 from cosim.export.modelica.source import flatten
 from cosim.export.modelica.symbols import located
@@ -19,15 +19,16 @@ FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
 
 def export_modelica(
-    source: Path, out: Path, model: str | None = None, *, platforms: Sequence[str] = tuple(PLATFORMS)
+    source: str | Path, out: str | Path, *, model: str | None = None, platforms: Sequence[str] | None = None
 ) -> Path:
     """Write the FMU `out`, with its C sources and a binary for each of `platforms`, and return `out`.
 
     `source` is a .mo file or a package's folder. `model` may be left out if the source holds only one.
-    The platforms are "linux64", "win64" and "darwin64".
+    The platforms are "linux64", "win64" and "darwin64". By default the one binary is for this machine.
     """
-    if not platforms or not set(platforms) <= PLATFORMS.keys():
-        raise InputError(f"platforms is {platforms!r}; list one or more of {', '.join(PLATFORMS)}")
+    source, out = Path(source), Path(out)
+    if platforms is not None and not (platforms and set(platforms) <= PLATFORMS.keys()):
+        raise InputError(f"the platforms are {platforms!r}; list one or more of {', '.join(PLATFORMS)}")
     if out.suffix.lower() != ".fmu" or out.is_dir():
         raise InputError(f"{out}: the FMU needs the name of a file that ends in .fmu")
     try:
@@ -50,19 +51,24 @@ def fmu_texts(source: Path, model: str | None = None) -> tuple[str, dict[str, st
     return ode.name, generate(ode, flattened.guid)
 
 
-def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str]) -> dict[str, bytes]:
-    binaries = {}
+def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str] | None) -> dict[str, bytes]:
     with tempfile.TemporaryDirectory(prefix="cosim-export-") as temporary:
         folder = Path(temporary)
         (folder / "sources").mkdir()
         for path, content in files.items():
             (folder / path).write_bytes(content)
         sources = [folder / "sources" / unit for unit in TRANSLATION_UNITS]
-        for platform in platforms:
-            path = f"binaries/{platform}/{name}{PLATFORMS[platform][0]}"
-            cross_compile(sources, [FMI_HEADERS], folder / path, platform)
-            binaries[path] = (folder / path).read_bytes()
-    return binaries
+        for platform in set(platforms) if platforms else {local_platform()}:
+            if platform is None:
+                # FMI 2 has no folder for this machine, so the binary goes where FMPy looks for it here.
+                out = folder / "binaries" / fmpy.platform / f"{name}{fmpy.sharedLibraryExtension}"
+                compile_for_this_machine(sources, [FMI_HEADERS], out)
+            else:
+                out = folder / "binaries" / platform / f"{name}{PLATFORMS[platform][0]}"
+                cross_compile(sources, [FMI_HEADERS], out, platform)
+        return {
+            path.relative_to(folder).as_posix(): path.read_bytes() for path in folder.glob("binaries/*/*")
+        }
 
 
 def _write_archive(files: Mapping[str, bytes], out: Path) -> None:

@@ -1,6 +1,7 @@
 """Rebuild the shipped FMUs from modelica/. Run it as `python -m cosim.export.modelica.rebuild`."""
 
 from cosim import shipped
+from cosim.export.compiler import PLATFORMS
 from cosim.export.modelica.build import export_modelica
 from cosim.export.modelica.source import LIBRARY
 
@@ -13,7 +14,7 @@ SHIPPED_MODELS = {
 
 def main() -> None:
     for name, model in SHIPPED_MODELS.items():
-        print(export_modelica(LIBRARY, shipped.FMUS / f"{name}.fmu", model))
+        print(export_modelica(LIBRARY, shipped.FMUS / f"{name}.fmu", model=model, platforms=[*PLATFORMS]))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,9 @@
 """Finding the model in a user's files, and writing its FMU."""
 
+import math
 import shutil
 import xml.etree.ElementTree as ElementTree
+import zipfile
 from pathlib import Path
 
 import fmpy
@@ -12,6 +14,7 @@ from fmpy.validation import validate_fmu
 from cosim.errors import InputError
 from cosim.export.modelica.build import export_modelica, fmu_texts
 from cosim.export.modelica.source import LIBRARY
+from tests.support.command import command
 from tests.support.modelica import Unpacked, export, save
 
 ROOM = 'model Room "Büro" output Real T(start = 20); equation der(T) = -T; end Room;\n'
@@ -115,7 +118,7 @@ def test_a_failed_export_leaves_the_earlier_fmu(tmp_path):
 def test_a_bad_place_for_the_fmu(out, message, tmp_path):
     source = save(tmp_path, ROOM)
     with pytest.raises(InputError, match=message):
-        export_modelica(source, tmp_path / out, platforms=[fmpy.platform])
+        export_modelica(source, tmp_path / out)
     assert source.read_text(encoding="utf-8") == ROOM
 
 
@@ -123,6 +126,42 @@ def test_a_bad_place_for_the_fmu(out, message, tmp_path):
 def test_an_unknown_platform(platforms, tmp_path):
     with pytest.raises(InputError, match="one or more of linux64, win64, darwin64"):
         export_modelica(save(tmp_path, ROOM), tmp_path / "model.fmu", platforms=platforms)
+
+
+def test_by_default_the_fmu_has_this_machines_binary_and_the_sources(tmp_path):
+    out = export_modelica(str(save(tmp_path, ROOM)), str(tmp_path / "room.fmu"))
+    assert out == tmp_path / "room.fmu"
+    assert set(fmpy.supported_platforms(out)) == {fmpy.platform, "c-code"}
+
+
+@pytest.mark.parametrize(
+    ("fact", "value"),
+    [("fmpy.architecture", "aarch64"), ("cosim.export.compiler.libc_ver", lambda: ("musl", "1"))],
+)
+def test_a_machine_that_no_platform_fits_builds_its_own_binary(fact, value, tmp_path, monkeypatch):
+    monkeypatch.setattr(fact, value)
+    monkeypatch.delattr("cosim.export.modelica.build.cross_compile")
+    assert Unpacked(export(tmp_path, ROOM), tmp_path).run(["T"])[0] == pytest.approx([20 / math.e])
+
+
+def test_the_command_builds_each_platform_that_is_named(tmp_path, monkeypatch):
+    """The compiler is stood in for: its first build for Windows takes minutes."""
+
+    def write_its_name(sources, include, out, platform):
+        out.parent.mkdir(parents=True)
+        out.write_text(platform, encoding="utf-8")
+
+    monkeypatch.setattr("cosim.export.modelica.build.cross_compile", write_its_name)
+    monkeypatch.chdir(tmp_path)
+    arguments = ["export", str(save(tmp_path, ROOM)), "--platform", "win64", "--platform"]
+    assert command(*arguments, "darwin64", "--platform", "win64").exit_code == 0
+    with zipfile.ZipFile("model.fmu") as archive:
+        binaries = {name: archive.read(name) for name in archive.namelist() if name.startswith("binaries/")}
+    assert binaries == {"binaries/darwin64/Room.dylib": b"darwin64", "binaries/win64/Room.dll": b"win64"}
+    mistyped = command(*arguments, "mac")
+    assert mistyped.exit_code == 2 and "linux64, win64, darwin64" in mistyped.stderr
+    for_an_idf = command("export", "a.idf", "--weather", "chicago", "--platform", "win64")
+    assert for_an_idf.exit_code == 2 and "--platform" in for_an_idf.stderr
 
 
 def test_names_and_descriptions_stay_text(tmp_path):

@@ -41,6 +41,20 @@ def test_ziglang_stands_in_for_a_missing_compiler(tmp_path, monkeypatch):
     assert ctypes.CDLL(str(out)).answer() == 42
 
 
+@pytest.mark.parametrize("compiler", ["the system's, if there is one", "ziglang"])
+def test_a_global_named_like_one_of_libcs_is_the_sources_own(compiler, tmp_path, monkeypatch):
+    if compiler == "ziglang":
+        monkeypatch.setenv("PATH", str(tmp_path))
+    # Taking libc's `step` would crash the tests, where taking these two gives a wrong answer.
+    own = "int opterr = 40; int getpid(void) { return 2; }\n"
+    user = "extern int opterr; int getpid(void); int answer(void) { return opterr + getpid(); }\n"
+    (tmp_path / "own.c").write_text(own, encoding="utf-8")
+    (tmp_path / "user.c").write_text(user, encoding="utf-8")
+    out = tmp_path / f"answer{fmpy.sharedLibraryExtension}"
+    compile_for_this_machine([tmp_path / "own.c", tmp_path / "user.c"], [], out)
+    assert ctypes.CDLL(str(out)).answer() == 42
+
+
 def test_the_compilers_message_is_passed_on(tmp_path):
     (tmp_path / "bad.c").write_text("int f(void) { return undeclared_name; }\n", encoding="utf-8")
     with pytest.raises(InputError, match=r"bad\.c:1.*undeclared_name"):

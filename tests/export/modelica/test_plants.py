@@ -2,14 +2,16 @@
 
 import struct
 import zipfile
+from contextlib import suppress
 
 import numpy as np
 import pytest
+from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 from scipy.integrate import solve_ivp
 
 from cosim import shipped
-from cosim.export.modelica.build import fmu_texts
+from cosim.export.modelica.build import export_modelica
 from cosim.export.modelica.rebuild import SHIPPED_MODELS
 from cosim.export.modelica.source import LIBRARY
 from tests.support.modelica import Unpacked, export
@@ -155,17 +157,38 @@ def test_a_floor_of_another_size(zones, tmp_path):
     assert_agrees(Unpacked(fmu, tmp_path), zones, floor(zones) | {"Ro": 9}, [{"damper_lag": 60}], steps=12)
 
 
+def texts(fmu):
+    with zipfile.ZipFile(fmu) as archive:
+        paths = (path for path in archive.namelist() if not path.startswith("binaries/"))
+        return {path: archive.read(path) for path in paths if path != "sources/equations.inc"}
+
+
+def refusal(fmu, values):
+    """What the FMU says of these values as it starts."""
+    fmu.log.clear()
+    with suppress(FMICallException):
+        fmu.run([], values, inputs=())
+    return fmu.log
+
+
 @pytest.mark.parametrize("name", PLANTS)
-def test_is_not_stale(name):
-    _, texts = fmu_texts(LIBRARY, SHIPPED_MODELS[name])
-    with zipfile.ZipFile(shipped.FMUS / f"{name}.fmu") as archive:
-        stored = {path: archive.read(path) for path in archive.namelist() if not path.startswith("binaries/")}
-    assert stored.keys() == texts.keys()
-    # CasADi's C differs between its versions. The GUID, in the other files, is a hash of modelica/.
-    stale = [
-        path for path in texts if path != "sources/equations.inc" and stored[path] != texts[path].encode()
-    ]
-    assert not stale, "run: python -m cosim.export.modelica.rebuild"
+def test_is_not_stale(name, tmp_path):
+    """CasADi's C differs between its versions, so it is compared by what it does, and the rest as text."""
+    advice = "run: python -m cosim.export.modelica.rebuild"
+    paths = shipped.FMUS / f"{name}.fmu", tmp_path / "fresh.fmu"
+    export_modelica(LIBRARY, paths[1], model=SHIPPED_MODELS[name])
+    assert texts(paths[0]) == texts(paths[1]), advice
+
+    stored, fresh = (Unpacked(path, tmp_path / path.stem) for path in paths)
+    random, (_, defaults) = np.random.default_rng(2), PLANTS[name]
+    read = stored.names("output") + stored.names("local")
+    inputs = [{key: random.uniform(0, 2) for key in stored.names("input")} for _ in range(6)]
+    changed = {key: random.uniform(0.7, 1) * (default or 90) for key, default in defaults.items()}
+    for values in ({}, changed, changed | {"reheat": 0}):
+        results = (fmu.run(read, values, inputs, STEP) for fmu in (stored, fresh))
+        np.testing.assert_allclose(*results, rtol=1e-8, atol=1e-8, err_msg=advice)
+    for key in defaults:
+        assert refusal(stored, {key: -1e3}) == refusal(fresh, {key: -1e3}), advice
 
 
 @pytest.mark.parametrize("name", PLANTS)
