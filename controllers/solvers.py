@@ -18,9 +18,11 @@ _IPOPT: dict[str, Any] = {
     "constr_viol_tol": _TOLERANCE,
     "max_iter": 1000,
     "min_refinement_steps": 0,  # a linear solve is still refined if its residual calls for it
-    "mumps_permuting_scaling": 0,  # the problem is scaled already
+    "nlp_scaling_method": "none",  # the problem is scaled already
+    "mumps_permuting_scaling": 0,
     "mumps_scaling": 0,
     "mumps_mem_percent": 100,
+    "mumps_pivot_order": 2,  # approximate minimum fill
 }
 # From the last solution and its multipliers. The push off the bounds lets the active set change.
 _WARM = {
@@ -32,7 +34,8 @@ _WARM = {
     "warm_start_mult_bound_push": 1e-2,
 }
 # The same with the barrier already at its final size: faster, but only while few constraints change.
-_HOT = _WARM | {"max_iter": 60, "mu_init": 1e-9}
+# Its Newton steps are taken as they come, since convergence is tested as ever and a cold start is its backup.
+_HOT = _WARM | {"max_iter": 60, "mu_init": 1e-9, "fast_step_computation": "yes"}
 _STARTS = {"cold": {}, "warm": _WARM, "hot": _HOT}
 _SQP = {
     "qpsol": "qrqp",
