@@ -1,7 +1,6 @@
 """Tracking, economic and Lyapunov-constrained economic MPC: one controller, composed in three ways."""
 
 import math
-from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -9,46 +8,29 @@ import numpy as np
 from .bounds import LyapunovBounds
 from .choice import Choice, Chooser
 from .design import Design, UnreachableTarget, design, largest_value
-from .estimator import Estimator, NoiseLevels
+from .estimator import Estimator
 from .formulation import Formulation
 from .plan import Constraints, Simulator
 from .planner import Planner
-from .problem import Problem, Solving
+from .problem import Problem
 from .protocol import Array, Decision, Observation
 from .reference import Reference
+from .settings import Settings
 from .target import MovingTarget, SteadyTarget, Target
 from .task import Task
-from .terminal import Weights
 from .window import Window
 
 # The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
 _FLOOR = 1e-7
 _SHORT = 0.01  # K
 
-
-@dataclass(frozen=True, kw_only=True)
-class MpcSettings:
-    kind: Literal["tracking", "empc", "lempc"]
-    robust: bool
-    horizon: int  # N
-    m: int
-    beta: float
-    tau: float
-    initial_bound: float | None  # in place of V_max
-    weights: Weights
-    state_limits: tuple[float, float]  # degC, the set X
-    noise: NoiseLevels
-    comfort_weight: float  # kWh per K h outside a band
-    margin: float  # K kept from a band's edges
-    preview: int  # steps that the reference is planned for
-    replan: int  # steps between two plans of the reference
-    solving: Solving
+Kind = Literal["tracking", "empc", "lempc"]
 
 
 class Mpc:
     """Each step: estimate, extend the reference, choose a plan, apply its first move."""
 
-    def __init__(self, task: Task, settings: MpcSettings) -> None:
+    def __init__(self, task: Task, settings: Settings, kind: Kind) -> None:
         system, horizon = task.system, settings.horizon
         self.design = found = design(task, settings.weights, horizon, settings.state_limits)
         self._note = _check_reachable(task, found, settings)
@@ -58,14 +40,14 @@ class Mpc:
         self._reference = Reference(system, horizon)
         self.window = Window(system.model, horizon)
         self.simulator = Simulator(system, horizon, found.value, settings.beta, settings.state_limits)
-        nearest, economic = _formulations(task, found, settings)
+        nearest, economic = _formulations(task, found, settings, kind)
         self._chooser = Chooser(
             self.simulator,
             Problem(nearest, settings.state_limits, settings.solving),
             Problem(economic, settings.state_limits, settings.solving) if economic else None,
             settings.robust,
         )
-        self._bounds = _bounds(task, found, nearest, settings)
+        self._bounds = _bounds(task, found, nearest, settings) if kind == "lempc" else None
         self._rest = np.empty((0, system.model.zones))  # the last plan's later flows, less their reference
         self.choice: Choice | None = None
 
@@ -145,7 +127,7 @@ class Mpc:
         )
 
 
-def _check_reachable(task: Task, found: Design, settings: MpcSettings) -> str | None:
+def _check_reachable(task: Task, found: Design, settings: Settings) -> str | None:
     if not (task.steady and found.unreachable):
         return None
     problem = f"by the controller's model no flow can hold the target: {found.unreachable}"
@@ -154,7 +136,7 @@ def _check_reachable(task: Task, found: Design, settings: MpcSettings) -> str | 
     return f"{problem}. The controller follows the nearest reachable temperatures"
 
 
-def _target(task: Task, found: Design, settings: MpcSettings) -> Target:
+def _target(task: Task, found: Design, settings: Settings) -> Target:
     if task.steady or (task.steady_target and not task.banded):
         lower, upper = np.array(task.lower), np.array(task.upper)
         upper -= np.minimum(settings.margin, (upper - lower) / 2)
@@ -170,30 +152,30 @@ def _target(task: Task, found: Design, settings: MpcSettings) -> Target:
     return MovingTarget(planner, settings.replan)
 
 
-def _formulations(task: Task, found: Design, settings: MpcSettings) -> tuple[Formulation, Formulation | None]:
+def _formulations(
+    task: Task, found: Design, settings: Settings, kind: Kind
+) -> tuple[Formulation, Formulation | None]:
     """The tracking problem, and the economic one if this kind has one."""
     nearest = Formulation(
         system=task.system,
         horizon=settings.horizon,
-        objective="tracking" if settings.kind == "tracking" else "value",
+        objective="tracking" if kind == "tracking" else "value",
         value=found.value,
     )
-    if settings.kind == "tracking":
+    if kind == "tracking":
         return nearest, None
     return nearest, Formulation(
         system=task.system,
         horizon=settings.horizon,
         objective="economic",
         value=found.value,
-        beta=settings.beta if settings.kind == "lempc" else None,
+        beta=settings.beta if kind == "lempc" else None,
         comfort_weight=settings.comfort_weight if task.banded else 0.0,
         demand=task.demand_charge > 0,
     )
 
 
-def _bounds(task: Task, found: Design, nearest: Formulation, settings: MpcSettings) -> LyapunovBounds | None:
-    if settings.kind != "lempc":
-        return None
+def _bounds(task: Task, found: Design, nearest: Formulation, settings: Settings) -> LyapunovBounds:
     initial = math.inf
     if settings.m > 1:
         initial = settings.initial_bound or largest_value(task, found, nearest, settings.state_limits)

@@ -5,7 +5,8 @@ import numpy as np
 
 from .design import check_target
 from .protocol import Array, Observation
-from .setpoint import SetpointRule
+from .setpoint import aim
+from .settings import Settings
 from .steady_state import holding
 from .task import Task
 
@@ -33,25 +34,21 @@ def tune(task: Task) -> tuple[Array, Array]:
 
 
 class PiController:
-    """`gain` is in kg/s per K and `integral_time` in s; each is tuned where it is None."""
-
-    def __init__(
-        self, task: Task, rule: SetpointRule, gain: float | None, integral_time: float | None
-    ) -> None:
+    def __init__(self, task: Task, settings: Settings) -> None:
         check_target(task)
-        system = task.system
+        system, gain, integral_time = task.system, settings.proportional_gain, settings.integral_time
         proportional, integral = tune(task)
         self._proportional = proportional if gain is None else np.full_like(proportional, gain)
         if integral_time is not None:
             integral = self._proportional * system.step / integral_time
-        self._integral_gain, self._rule = integral, rule
+        self._integral_gain, self._settings = integral, settings
         # Start from the flows that the model expects, as a loop that has been running would.
         self._integral = system.limits.clip(
             holding(system.model, np.array(task.upper), np.array(task.load)).flow
         )
 
     def step(self, observation: Observation) -> Array:
-        error = observation.temperature - self._rule.setpoint(observation.forecast)
+        error = observation.temperature - aim(observation.forecast, self._settings)
         integral = self._integral + self._integral_gain * error * observation.fresh
         wanted = self._proportional * error + integral
         flow = observation.limits.clip(wanted)

@@ -11,7 +11,7 @@ from cosim.errors import RunError, collect_warnings, warn
 from cosim.interrupts import watch_interrupts
 from cosim.loop import closed_loop
 from cosim.plant.opening import open_plant
-from cosim.plant.protocol import Plant
+from cosim.plant.protocol import Opened, Plant
 from cosim.results.diagnostics import diagnose
 from cosim.results.kpis import Trace
 from cosim.results.record import Record
@@ -42,7 +42,7 @@ class Simulation:
             self.controller = build_controller(scenario, self.task) if controller is None else controller
         self._guard = Guard(self.controller, self.task.system.limits)
 
-    def open_plant(self) -> tuple[Plant, str | None]:
+    def open_plant(self) -> Opened:
         with design_errors(self.scenario):
             return open_plant(self.scenario, self.world.conditions, self.task.system)
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cosim.control.builtin import BUILT_IN
 from cosim.control.own import load_own
 from cosim.control.package import toolkit
+from cosim.control.settings import settings_of
 from cosim.errors import InputError, suggest
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import own_controller
@@ -38,15 +38,16 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
             f"{kind.removeprefix(OBJECT)}; pass one to cosim.run again, or name its file, as in "
             '"my.py:MyController"'
         )
-    if kind not in BUILT_IN:
-        hint = suggest(kind, BUILT_IN) or f'; use {", ".join(BUILT_IN)}, or your own as "my.py:MyController"'
+    known = toolkit.BUILT_IN
+    if kind not in known:
+        hint = suggest(kind, known) or f'; use {", ".join(known)}, or your own as "my.py:MyController"'
         raise InputError(f'controller.type: there is no controller "{kind}"{hint}')
     if options:
         raise InputError(
             f'controller.options: these are for a controller of your own, and "{kind}" takes none'
         )
     with design_errors(scenario):
-        return BUILT_IN[kind](scenario, task)
+        return known[kind](task, settings_of(scenario))
 
 
 def label_of(scenario: Scenario) -> str:

@@ -4,7 +4,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cosim.control.package import toolkit
-from cosim.plant.protocol import PlantInput, PlantOutput
+from cosim.errors import warn
+from cosim.plant.fmu.building import initial_temperature
+from cosim.plant.protocol import Opened, PlantInput, PlantOutput
+from cosim.scenario.schema import Scenario
+from cosim.scenario.zones import each
+from cosim.world.conditions import Conditions
 
 
 class IdealPlant:
@@ -27,3 +32,19 @@ class IdealPlant:
 
     def close(self) -> None:
         """There is nothing to release."""
+
+
+def open_ideal(scenario: Scenario, conditions: Conditions, system: toolkit.System) -> Opened:
+    settings, zones = scenario.plant, scenario.zone_count
+    starts_alone = settings.initial_temperature is not None
+    unused = [
+        f"plant.parameters.{name}"
+        for name in settings.parameters
+        if starts_alone or not name.endswith("_start")
+    ]
+    unused += [f"plant.{key}" for key in ("inputs", "record") if getattr(settings, key)]
+    if unused:
+        warn(f"plant.ideal is on, so these have no effect: {', '.join(unused)}")
+    if settings.initial_temperature is not None:
+        return Opened(IdealPlant(system, each(settings.initial_temperature, zones)))
+    return Opened(IdealPlant(system, initial_temperature(scenario, conditions)))

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -44,3 +44,8 @@ class Plant(Protocol):
 
     def close(self) -> None:
         """Release everything. Safe at any time, and more than once."""
+
+
+class Opened(NamedTuple):
+    plant: Plant
+    digest: str | None = None  # the SHA-256 of its FMU, if it has one

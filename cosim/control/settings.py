@@ -1,8 +1,4 @@
-"""The built-in controllers, by the names that `controller.type` takes."""
-
-from collections.abc import Callable
-from functools import partial
-from typing import Literal
+"""The `[controller]` table in the controllers' own terms."""
 
 from cosim import limits
 from cosim.control.package import toolkit
@@ -11,15 +7,14 @@ from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 
 
-def _mpc(kind: Literal["tracking", "empc", "lempc"], scenario: Scenario, task: toolkit.Task) -> toolkit.Mpc:
+def settings_of(scenario: Scenario) -> toolkit.Settings:
     given, model = scenario.controller, scenario.controller.model
     if given.horizon * scenario.zone_count > limits.ZONE_HORIZON:
         raise InputError(
             f"controller.horizon: {given.horizon} steps of {scenario.zone_count} zones is past the limit of "
             f"{limits.ZONE_HORIZON:,} steps times zones"
         )
-    settings = toolkit.MpcSettings(
-        kind=kind,
+    return toolkit.Settings(
         robust=given.mode == "robust",
         horizon=given.horizon,
         m=given.m,
@@ -36,29 +31,8 @@ def _mpc(kind: Literal["tracking", "empc", "lempc"], scenario: Scenario, task: t
         preview=scenario.preview,
         replan=scenario.in_steps(given.replan),
         solving=toolkit.Solving(time_limit=seconds(given.time_limit), sqp_first=given.solver == "sqp"),
+        lead=scenario.in_steps(given.lead),
+        proportional_gain=given.proportional_gain,
+        integral_time=seconds(given.integral_time) if given.integral_time else None,
+        deadband=given.deadband,
     )
-    return toolkit.Mpc(task, settings)
-
-
-def _setpoint_rule(scenario: Scenario) -> toolkit.SetpointRule:
-    given = scenario.controller
-    return toolkit.SetpointRule(margin=given.margin, lead=scenario.in_steps(given.lead))
-
-
-def _pi(scenario: Scenario, task: toolkit.Task) -> toolkit.Controller:
-    given = scenario.controller
-    integral_time = seconds(given.integral_time) if given.integral_time else None
-    return toolkit.PiController(task, _setpoint_rule(scenario), given.proportional_gain, integral_time)
-
-
-def _thermostat(scenario: Scenario, task: toolkit.Task) -> toolkit.Controller:
-    return toolkit.Thermostat(task, _setpoint_rule(scenario), scenario.controller.deadband)
-
-
-BUILT_IN: dict[str, Callable[[Scenario, toolkit.Task], toolkit.Controller]] = {
-    "lempc": partial(_mpc, "lempc"),
-    "tracking": partial(_mpc, "tracking"),
-    "empc": partial(_mpc, "empc"),
-    "pi": _pi,
-    "thermostat": _thermostat,
-}

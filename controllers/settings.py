@@ -1,0 +1,31 @@
+"""The tuning of the built-in controllers. Each takes what concerns it."""
+
+from dataclasses import dataclass
+
+from .estimator import NoiseLevels
+from .problem import Solving
+from .terminal import Weights
+
+
+@dataclass(frozen=True, kw_only=True)
+class Settings:
+    margin: float  # K kept from a band's edges
+
+    robust: bool
+    horizon: int  # N
+    m: int
+    beta: float
+    tau: float
+    initial_bound: float | None  # in place of V_max
+    weights: Weights
+    state_limits: tuple[float, float]  # degC, the set X
+    noise: NoiseLevels
+    comfort_weight: float  # kWh per K h outside a band
+    preview: int  # steps that the reference is planned for
+    replan: int  # steps between two plans of the reference
+    solving: Solving
+
+    lead: int  # steps over which a coming drop of the set-point is ramped in
+    proportional_gain: float | None  # kg/s per K; None to tune it
+    integral_time: float | None  # s; None to tune it
+    deadband: float  # K

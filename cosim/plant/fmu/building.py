@@ -1,0 +1,64 @@
+"""The FMU that a scenario names, as its plant."""
+
+import hashlib
+from contextlib import closing
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from cosim.control.package import toolkit
+from cosim.plant.fmu.description import describe
+from cosim.plant.fmu.locating import fmu_of
+from cosim.plant.fmu.opening import open_fmu
+from cosim.plant.fmu.reach import check_reach
+from cosim.plant.protocol import Opened, Plant
+from cosim.scenario.durations import seconds
+from cosim.scenario.paths import locate, shipped_plants
+from cosim.scenario.schema import Scenario
+from cosim.world.conditions import Array, Conditions, weather_path
+
+
+def open_building(scenario: Scenario, conditions: Conditions, system: toolkit.System) -> Opened:
+    """Open the FMU, and check that all that the scenario sets can reach it."""
+    path = _fmu_path(scenario)
+    plant = _fmu(scenario, path)
+    try:
+        check_reach(scenario, conditions, describe(path), plant.driven_by)
+        status = path.stat()
+        return Opened(plant, _digest(path, status.st_size, status.st_mtime_ns))
+    except BaseException:
+        plant.close()
+        raise
+
+
+def initial_temperature(scenario: Scenario, conditions: Conditions) -> Array:
+    """Where the FMU's zones start."""
+    with closing(_fmu(scenario, _fmu_path(scenario))) as fmu:
+        return fmu.start(conditions.plant_input(0, np.zeros(scenario.zone_count))).temperature
+
+
+def _fmu_path(scenario: Scenario) -> Path:
+    source = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
+    return fmu_of(source, weather_path(scenario), "plant.fmu")
+
+
+def _fmu(scenario: Scenario, path: Path) -> Plant:
+    settings = scenario.plant
+    return open_fmu(
+        path,
+        zones=scenario.zone_count,
+        clock=scenario.clock,
+        signals=settings.signals,
+        parameters=settings.parameters,
+        inputs=list(settings.inputs),
+        record=settings.record,
+        timeout=seconds(settings.timeout),
+        trusted=path in shipped_plants().values(),
+    )
+
+
+@lru_cache(maxsize=32)
+def _digest(path: Path, size: int, modified: int) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
