@@ -39,7 +39,6 @@ def refuse_unsupported(flat: Node) -> None:
 
 
 def warn_of_loose_ends(flat: Node) -> None:
-    """rumoca drops a connect whose subscript is out of range, and this is the only sign of it."""
     origins = (equation["origin"].get("UnconnectedFlow") for equation in flat["equations"])
     if loose := sorted({origin["variable"].rpartition(".")[0] for origin in origins if origin}):
         warn(f"nothing is connected to {listing(loose)}, so nothing flows there")

@@ -6,7 +6,7 @@ import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
@@ -15,9 +15,18 @@ from cosim.errors import InputError, import_extra
 from cosim.export.modelica import guards
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.screening import PLAIN_SIZES
-from cosim.export.modelica.tokens import Token, walk
+from cosim.export.modelica.tokens import Token, split, walk
 
 _SCRIPT = Path(__file__).with_name("flattener.py")
+_MAY_BE_A_SUBSCRIPT = re.compile("unbalanced model|unresolved Flat reference|out of bounds")
+_STANDARD_PARTS = (
+    "of the Modelica Standard Library, only the common units and constants, RealInput, RealOutput and the "
+    "basic parts of Thermal.HeatTransfer are supported. Declare your own in place of any other"
+)
+
+
+class Incomplete(InputError):
+    """rumoca missed a variable or an equation, as it does after a connect to a signal that is not there."""
 
 
 @dataclass(frozen=True)
@@ -29,7 +38,7 @@ class SourceFile:
 
 
 def check_syntax(files: Sequence[SourceFile]) -> None:
-    _ask(files, files, {"model": None})
+    _ask({file.relative: file.text for file in files}, files, {"model": None})
 
 
 def flat_model(
@@ -37,23 +46,41 @@ def flat_model(
 ) -> Node:
     """The flat model of the class `model`, which is in `file`."""
     files = [*own, *library]
-    roots = sorted({each.relative.parts[0] for each in files if len(each.relative.parts) > 1})
-    answer = _ask(files, own, {"model": model, "file": str(file.relative), "roots": roots})
+    texts = {
+        each.relative: guards.guarded(each.text, each.tokens, number) for number, each in enumerate(files)
+    }
+    answer = _ask(texts, own, _request(files, file, model))
     if "error" in answer:
         complaint = guards.complaint(answer["error"], [each.tokens for each in files])
-        raise InputError(complaint or _explain(answer["error"], own, file, model))
+        refusal = Incomplete if _MAY_BE_A_SUBSCRIPT.search(answer["error"]) else InputError
+        raise refusal(complaint or _explain(answer["error"], own, file, model))
     return answer
 
 
-def _ask(files: Sequence[SourceFile], check: Sequence[SourceFile], request: Node) -> Node:
+def unconnected_model(files: Sequence[SourceFile], file: SourceFile, model: str, start: int) -> Node | None:
+    """The flat model without its connections, if there is one. The class is at `start` in `file`."""
+    texts = {
+        each.relative: guards.unconnected(each.text, each.tokens, number, start if each is file else None)
+        for number, each in enumerate(files)
+    }
+    answer = _ask(texts, [file], _request(files, file, model))
+    return None if "error" in answer else answer
+
+
+def _request(files: Sequence[SourceFile], file: SourceFile, model: str) -> Node:
+    roots = sorted({each.relative.parts[0] for each in files if len(each.relative.parts) > 1})
+    return {"model": model, "file": str(file.relative), "roots": roots}
+
+
+def _ask(texts: Mapping[PurePosixPath, str], check: Sequence[SourceFile], request: Node) -> Node:
     """Run the script on a copy of the files, so that it sees them in UTF-8 and sees no others."""
     import_extra("rumoca", "modelica")
     with tempfile.TemporaryDirectory(prefix="cosim-flatten-") as temporary:
         folder = Path(temporary)
-        for number, file in enumerate(files):
-            copy = folder / "source" / file.relative
+        for relative, text in texts.items():
+            copy = folder / "source" / relative
             copy.parent.mkdir(parents=True, exist_ok=True)
-            copy.write_text(guards.guarded(file.text, file.tokens, number), encoding="utf-8", newline="\n")
+            copy.write_text(text, encoding="utf-8", newline="\n")
         request = request | {
             "check": {str(file.relative): file.text for file in check},
             "memory": limits.MODEL_FLATTEN_BYTES,
@@ -112,10 +139,21 @@ def _explain(message: str, own: Sequence[SourceFile], file: SourceFile, model: s
         name = unresolved[1]
         tokens = (token for each in (file, *own) for token in walk(each.tokens))
         place = next((token.place for token in tokens if token.text == name), place)
-    if re.search(r"\bModelica\.", cause):
-        cause += (
-            "; the Modelica Standard Library is not supported. Use HvacCosim's parts, or declare your own"
-        )
+        if _may_be_standard(name, "component reference" not in cause, own):
+            cause += f"; {_STANDARD_PARTS}"
+    if "requires its typed semantic owner" in cause:
+        cause = f"a subscript of an array of components may be out of range; rumoca says: {cause}"
     if cause.startswith("unbalanced model"):
-        cause = f"{cause.partition(' (balance')[0]}. If the equations are complete, {PLAIN_SIZES}"
+        advice = f"connect only ports of one kind, and {PLAIN_SIZES}"
+        cause = f"{cause.partition(' (balance')[0]}. If the equations are complete, {advice}"
     return f"{place}: {model}: {cause}"
+
+
+def _may_be_standard(name: str, is_class: bool, files: Sequence[SourceFile]) -> bool:
+    """Whether a name leads into the Modelica Standard Library, by itself or through an import."""
+    imported = {"Modelica"}
+    for statement in (each for file in files for each in split(file.tokens, ";")):
+        words = [word for token in walk(statement) for word in token.parts or [token.text]]
+        if "import" in words and "Modelica" in words:
+            imported.update(words)
+    return name.lstrip(".").partition(".")[0] in imported or (is_class and "*" in imported)

@@ -10,7 +10,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from cosim.export.modelica.tokens import Token, split, walk
+from cosim.export.modelica.subscripts import assertions
+from cosim.export.modelica.tokens import Token, one_line, split, walk
 
 Insertion = tuple[int, str]  # where in the text, and what
 
@@ -35,18 +36,39 @@ def guarded(text: str, tokens: Sequence[Token], file_number: int) -> str:
     insertions = [*_plain_loops(tokens)]
     for word, brackets in pairwise(tokens):
         if word.text == "connect" and brackets.text == "(":
-            connect = _one_line([word, brackets])
+            connect = one_line([word, brackets])
             for subscript in _subscripts(brackets):
-                value, index = _one_line(subscript), f"{_INDEX}{file_number}_{subscript[0].start}"
+                value, index = one_line(subscript), f"{_INDEX}{file_number}_{subscript[0].start}"
                 insertions += [
                     (word.start, f"for {index} in ({value}):({value}) - 1 loop {connect}; end for; ")
                 ]
     for branching in branchings(tokens):
         for condition in branching.conditions:
-            test, index = _one_line(condition), f"{_INDEX}{file_number}_{condition[0].start}"
+            test, index = one_line(condition), f"{_INDEX}{file_number}_{condition[0].start}"
             # An unknown condition lets this loop through, and "min" is unknown in its range.
-            unreadable = f"for {index} in 1:min(0, 1) loop {_one_line(branching.connect)}; end for;"
+            unreadable = f"for {index} in 1:min(0, 1) loop {one_line(branching.connect)}; end for;"
             insertions += [(branching.start, f"if ({test}) and not ({test}) then {unreadable} end if; ")]
+    insertions += assertions(tokens, file_number)
+    return _inserted(text, insertions)
+
+
+def unconnected(text: str, tokens: Sequence[Token], file_number: int, model_start: int | None) -> str:
+    """The text of a file with its connects switched off, and the model at `model_start` made partial.
+
+    rumoca flattens that in spite of a bad subscript in a connect, and of the equations that are then missing.
+    """
+    insertions = [*_plain_loops(tokens), *assertions(tokens, file_number)]
+    if model_start is not None:
+        insertions.append((model_start, "partial "))
+    in_connect = False
+    for token in tokens:
+        if token.text == "connect" or (in_connect and token.text == ";"):
+            in_connect = not in_connect
+            insertions.append((token.start, "if false then " if in_connect else "; end if"))
+    return _inserted(text, insertions)
+
+
+def _inserted(text: str, insertions: list[Insertion]) -> str:
     insertions.sort(key=lambda insertion: insertion[0])
     edges = [0, *(at for at, _ in insertions)]
     pieces = (text[start:at] + added for start, (at, added) in zip(edges, insertions, strict=False))
@@ -104,13 +126,3 @@ def _subscripts(brackets: Token) -> list[list[Token]]:
         if not any(part.text == ":" for part in subscript)
         and not all(part.text.isdecimal() for part in subscript)
     ]
-
-
-def _one_line(tokens: Sequence[Token]) -> str:
-    closing = {"(": ")", "[": "]", "{": "}"}
-    return " ".join(
-        token.text + _one_line(token.inside) + closing[token.text]
-        if token.text in closing
-        else token.text.replace("\n", " ")
-        for token in tokens
-    )

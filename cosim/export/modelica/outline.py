@@ -4,7 +4,7 @@ rumoca shows only the flattened model, and drops some of the source without a wo
 outline is enough to find those parts, and to list the models. It judges no syntax: that is left to rumoca.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from cosim.export.modelica.tokens import Token, split
@@ -27,6 +27,7 @@ class Use:
     type_name: Name
     modifiers: list[Token]
     sizes: tuple[Sequence[Token], ...] = ()  # of a component that is an array
+    conditional: bool = False
 
 
 @dataclass
@@ -34,6 +35,7 @@ class Class:
     name: Name
     kind: str
     partial: bool = False
+    start: int = 0  # of the word for its kind, in the file's text
     bases: list[Use] = field(default_factory=list)
     components: dict[str, Use] = field(default_factory=dict)
     conditions: list[Token] = field(default_factory=list)  # of its conditional components
@@ -89,7 +91,8 @@ def _read_headings(statement: list[Token], enclosing: list[Class], found: list[C
             statement = rest[1:]  # a class's description
         elif rest[0].text in _KINDS and len(rest) > 1:
             partial = any(prefix.text == "partial" for prefix in prefixes)
-            new = Class((*enclosing[-1].name, rest[1].text), rest[0].text, partial, tokens=prefixes)
+            name = (*enclosing[-1].name, rest[1].text)
+            new = Class(name, rest[0].text, partial, rest[0].start, tokens=prefixes)
             found.append(new)
             if len(rest) > 3 and rest[2].text == "=":
                 new.tokens += rest
@@ -119,8 +122,10 @@ def _read_element(statement: list[Token], owner: Class, found: list[Class]) -> N
         for declaration in split(rest[1:] if rest and rest[0].text == "[" else rest, ","):
             brackets = [token for token in (*declaration[1:2], rest[0]) if token.text == "["]
             sizes = tuple(size for token in brackets for size in split(token.inside, ","))
-            owner.components[declaration[0].text] = Use(first.parts, modifiers_of(declaration), sizes)
-            owner.conditions += _condition(declaration)
+            condition = _condition(declaration)
+            use = Use(first.parts, modifiers_of(declaration), sizes, bool(condition))
+            owner.components[declaration[0].text] = use
+            owner.conditions += condition
 
 
 def _condition(declaration: Sequence[Token]) -> Sequence[Token]:
@@ -143,6 +148,14 @@ class Outline:
             if found is not None and found is not owner:
                 return [found]
         return [each for each in self.classes.values() if each.name[-1:] == use.type_name[-1:]]
+
+    def declarations(self, model: Class, path: Iterable[str]) -> Iterator[list[Use]]:
+        """How each component on a path into the model is declared; several ways if a name is in doubt."""
+        classes = [model]
+        for name in path:
+            owners = [each for each in self.reached_from(classes, False) if name in each.components]
+            yield [each.components[name] for each in owners]
+            classes = [found for each in owners for found in self.resolve(each.components[name], each)]
 
     def reached_from(self, starts: Iterable[Class], through_components: bool) -> list[Class]:
         """The classes themselves, with all that they extend and, if asked, all that they are made of."""

@@ -47,15 +47,17 @@ def check_sizes(flat: Node, model: Class, outline: Outline) -> None:
         for declaration in flat["variables"].values()
     }
     for path in sorted(paths):
-        classes = [model]
-        for name, subscripts in path:
-            owners = [each for each in outline.reached_from(classes, False) if name in each.components]
-            uses = [each.components[name] for each in owners]
+        declarations = outline.declarations(model, (name for name, _ in path))
+        for (name, subscripts), uses in zip(path, declarations, strict=True):
             if uses and all(len(use.sizes) > subscripts for use in uses):
                 raise InputError(
                     f'{uses[0].sizes[0][0].place}: the size of "{name}" is not supported; {PLAIN_SIZES}'
                 )
-            classes = [found for each in owners for found in outline.resolve(each.components[name], each)]
+
+
+def is_conditional(model: Class, outline: Outline, path: Sequence[str]) -> bool:
+    *_, uses = outline.declarations(model, path)
+    return any(use.conditional for use in uses)
 
 
 def condition_names(model: Class, outline: Outline) -> frozenset[str]:

@@ -4,17 +4,27 @@ import codecs
 import uuid
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path, PurePosixPath
 
 from cosim import limits, shipped
 from cosim.errors import InputError, suggest
-from cosim.export.modelica import screening
+from cosim.export.modelica import screening, subscripts
 from cosim.export.modelica.expressions import Node
-from cosim.export.modelica.flattening import SourceFile, check_syntax, flat_model
+from cosim.export.modelica.flattening import (
+    Incomplete,
+    SourceFile,
+    check_syntax,
+    flat_model,
+    unconnected_model,
+)
 from cosim.export.modelica.outline import Class, Outline, read_classes
-from cosim.export.modelica.tokens import tokenise
+from cosim.export.modelica.symbols import Symbols
+from cosim.export.modelica.tokens import tokenise, walk
 
 LIBRARY = shipped.MODELICA / "HvacCosim"
+# Not in modelica/, where other tools would take it for the real library.
+STAND_IN = Path(__file__).with_name("standard") / "Modelica"
 
 
 @dataclass(frozen=True)
@@ -26,12 +36,12 @@ class Flattened:
 
 
 def flatten(source: Path, model: str | None) -> Flattened:
-    """Flatten a model of a .mo file or package folder. It may use the shipped package HvacCosim."""
+    """Flatten a model of a .mo file or package folder. It may use HvacCosim and the stand-in."""
     own = _read_all(_top_package(source))
     declared = [(each, file) for file in own for each in read_classes(file.tokens)]
-    has_own_library = any(each.name == (LIBRARY.name,) for each, _ in declared)
-    uses_library = not has_own_library and any(LIBRARY.name in file.text for file in own)
-    library = _read_all(LIBRARY) if uses_library else []
+    named = {name for file in own for token in walk(file.tokens) for name in token.parts[:1]}
+    wanted = named - {each.name[0] for each, _ in declared}
+    library = [file for folder in (LIBRARY, STAND_IN) if folder.name in wanted for file in _read_all(folder)]
     outline = Outline(each for file in (*own, *library) for each in read_classes(file.tokens))
 
     inside = [(each, file) for each, file in declared if file.path.resolve().is_relative_to(_scope(source))]
@@ -42,10 +52,23 @@ def flatten(source: Path, model: str | None) -> Flattened:
         check_syntax(own)  # A syntax error garbles the outline, so it is the thing to report.
         raise
     name = ".".join(chosen.name)
-    flat = flat_model(own, library, next(file for each, file in inside if each is chosen), name)
-    screening.check_sizes(flat, chosen, outline)
+    home = next(file for each, file in inside if each is chosen)
+    try:
+        flat = flat_model(own, library, home, name)
+    except Incomplete:
+        if parts := unconnected_model([*own, *library], home, name, chosen.start):
+            _check_arrays(parts, [*own, *library], chosen, outline)
+        raise
+    _check_arrays(flat, [*own, *library], chosen, outline)
     guid = uuid.uuid5(uuid.NAMESPACE_OID, "\0".join([name, *(file.text for file in (*own, *library))]))
     return Flattened(name, flat, screening.condition_names(chosen, outline), str(guid))
+
+
+def _check_arrays(flat: Node, files: Sequence[SourceFile], model: Class, outline: Outline) -> None:
+    screening.check_sizes(flat, model, outline)
+    symbols = Symbols(flat, screening.condition_names(model, outline))
+    is_optional = partial(screening.is_conditional, model, outline)
+    subscripts.check(flat, [file.tokens for file in files], symbols, is_optional)
 
 
 def _scope(source: Path) -> Path:

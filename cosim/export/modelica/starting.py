@@ -6,6 +6,7 @@ import casadi
 
 from cosim.errors import InputError, warn
 from cosim.export.modelica import sorting
+from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.symbols import located
 
 
@@ -42,3 +43,12 @@ def start_values(
                 "give it in terms of parameters"
             )
     return starts
+
+
+def is_from_type(declaration: Node) -> bool:
+    """Whether a start is a library type's own: one written in the file of its min, not of its declaration."""
+    start, minimum = (
+        declaration[key] and next(iter(declaration[key].values()))["span"]["source"]
+        for key in ("start", "min")
+    )
+    return bool(start == minimum != declaration["source_span"]["source"])

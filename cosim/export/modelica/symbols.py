@@ -114,4 +114,6 @@ class Symbols:
             return self.time
         if name in self._flat["enum_literal_ordinals"]:
             return casadi.SX(self._flat["enum_literal_ordinals"][name])
+        if "[" in name and not any(each.startswith(f"{name}.") for each in self._flat["variables"]):
+            raise InputError(f'there is no "{name}"; check that its subscripts are in range')
         raise InputError(f'the reference to "{name}" is not supported; name single variables, in a for-loop')

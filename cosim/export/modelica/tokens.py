@@ -69,3 +69,13 @@ def walk(tokens: Sequence[Token]) -> Iterator[Token]:
     for token in tokens:
         yield token
         yield from walk(token.inside)
+
+
+def one_line(tokens: Sequence[Token]) -> str:
+    closing = {"(": ")", "[": "]", "{": "}"}
+    return " ".join(
+        token.text + one_line(token.inside) + closing[token.text]
+        if token.text in closing
+        else token.text.replace("\n", " ")
+        for token in tokens
+    )

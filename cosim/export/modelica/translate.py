@@ -49,6 +49,7 @@ def translate(flattened: Flattened) -> Ode:
         [sorting.substituted(each, values) for each in _evaluated(flat["initial_equations"], symbols)],
         symbols.settings.keys(),
     )
+    _warn_of_idle_starts(scalars, values, {each.name: starts[each.name] for each in stored if not each.fixed})
     states = tuple(_state(each, starts[each.name], values, symbols) for each in stored)
     inputs = tuple(_input(each, symbols) for each in scalars if each.role == "input")
     results = tuple(
@@ -131,6 +132,19 @@ def _solve(scalars: Sequence[_Scalar], residuals: list[casadi.SX], symbols: Symb
                     'set the start of the variable that appears in "der"'
                 )
     return {scalar.name: scalar.value for scalar in scalars} | sorting.solve(residuals, unknowns)
+
+
+def _warn_of_idle_starts(
+    scalars: Sequence[_Scalar], values: Mapping[str, casadi.SX], starts: Mapping[str, casadi.SX]
+) -> None:
+    """Other tools let a state that is not fixed take the start of a variable that equals it."""
+    for scalar in scalars:
+        value, start = values[scalar.name], scalar.attributes.get("start")
+        state = value.name() if value.is_symbolic() else scalar.name
+        if start is None or state == scalar.name or state not in starts:
+            continue
+        if not casadi.is_equal(start, starts[state]) and not starting.is_from_type(scalar.declaration):
+            warn(f'the start of "{scalar.name}" has no effect; give it to the state "{state}"')
 
 
 def _state(scalar: _Scalar, start: casadi.SX, values: Mapping[str, casadi.SX], symbols: Symbols) -> State:

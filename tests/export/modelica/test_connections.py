@@ -1,5 +1,7 @@
 """A connect joins what the source says, or is refused: rumoca alone would join too much."""
 
+import re
+
 import pytest
 
 from cosim.errors import InputError, collect_warnings
@@ -53,8 +55,74 @@ def test_a_condition_that_would_be_misread(condition, tmp_path):
         fmu_texts(save(tmp_path, MODEL % body))
 
 
-def test_a_connect_past_the_end_of_an_array_leaves_a_warning(tmp_path):
-    body = "for i in 1:n loop connect(source[i + 1].pin, probe[i].pin); end for;"
+def test_a_loose_port_leaves_a_warning(tmp_path):
+    body = "for i in 1:n - 1 loop connect(source[i + 1].pin, probe[i].pin); end for;"
     with collect_warnings() as warnings:
         fmu_texts(save(tmp_path, MODEL % body))
     assert warnings == ['nothing is connected to "probe[3].pin", "source[1].pin", so nothing flows there']
+
+
+ARRAYS = """
+connector Pin Real v; flow Real i; end Pin; connector In = input Real; connector Out = output Real;
+model Load Pin pin; equation pin.i = pin.v; end Load;
+model Sink In u; end Sink;
+model Strip parameter Integer n = 2, tap = 1; Pin pins[n]; Load loads[n], load; Out y[2] = {1, 2};
+equation for i in 1:n loop connect(pins[i], loads[i].pin); end for; connect(pins[tap], load.pin); end Strip;
+model M
+  parameter Integer n = 2, tap = 1; parameter Real share = 2; output Real t = time;
+  Load a, row[n], grid[2, 3], none[0], spare[2] if false;
+  Strip strip[2](n = {3, 2}, each tap = tap); Sink sink[1];
+equation connect(strip[1].y[1], sink[1].u);
+  %s
+end M;"""
+OUT_OF_RANGE = {
+    "connect(a.pin, row[3].pin);": 'the subscript 3 of "row" is outside 1:2',
+    "connect(row[n - 2].pin, a.pin);": 'the subscript 0 of "row" is outside 1:2',
+    "connect(row[1:2].pin, grid[1, 3:4].pin);": 'the subscript 4 of "grid" is outside 1:3',
+    "connect(a.pin, row[1, 1].pin);": 'more subscripts than "row" has dimensions',
+    "connect(a.pin, none[1].pin);": 'the subscript 1 of "none" is outside 1:0',
+    "for i in 1:2, j in 1:3 loop connect(grid[i, j].pin, strip[i].pins[j]); end for;": (
+        'the subscript 3 of "strip[2].pins" is outside 1:2'
+    ),
+    "for i in 1:n loop if i < 2 then elseif share > 1 then connect(a.pin, row[3].pin); end if; end for;": (
+        'the subscript 3 of "row" is outside 1:2'
+    ),
+    "connect(strip[1].y[3], sink[1].u);": 'the subscript 3 of "strip[1].y" is outside 1:2',
+}
+
+
+@pytest.mark.parametrize("body", OUT_OF_RANGE)
+def test_a_subscript_out_of_range_is_refused_with_its_line(body, tmp_path):
+    with pytest.raises(InputError, match=rf"model.mo:12: in a connect to .*{re.escape(OUT_OF_RANGE[body])}"):
+        fmu_texts(save(tmp_path, ARRAYS % body))
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "message"),
+    [
+        ("each tap = tap", "each tap = 3", r'model.mo:6: .* 3 of "strip\[2\].pins" is outside 1:2'),
+        ("sink[1].u", "sink[n].u", r'model.mo:11: .* 2 of "sink" is outside 1:1'),
+    ],
+    ids=["inside a component", "leaving an input without an equation"],
+)
+def test_a_subscript_that_a_parameter_puts_out_of_range(right, wrong, message, tmp_path):
+    with pytest.raises(InputError, match=message):
+        fmu_texts(save(tmp_path, ARRAYS.replace(right, wrong) % ""))
+
+
+def test_a_connect_of_whole_arrays(tmp_path):
+    text = """connector In = input Real; connector Out = output Real;
+    model M In u[2]; Out y[2]; equation connect(u[:], y[:]); end M;"""
+    assert '<Unknown index="4" dependencies="2"' in fmu_texts(save(tmp_path, text))[1]["modelDescription.xml"]
+
+
+def test_a_connect_that_does_not_count_is_not_checked(tmp_path):
+    body = """
+    connect(a.pin, spare[2].pin);
+    for i in 1:0 loop connect(a.pin, none[i].pin); end for;
+    for i in 1:n loop
+      if i == n then connect(row[i].pin, a.pin); else connect(row[i].pin, row[i + 1].pin); end if;
+    end for;"""
+    with collect_warnings() as warnings:
+        fmu_texts(save(tmp_path, ARRAYS % body))
+    assert '"a.pin"' not in warnings[0]
