@@ -69,11 +69,13 @@ def _show(summary: dict[str, Any]) -> None:
 
 
 def _tell(result: "cosim.StudyResult", folder: str) -> None:
-    from cosim.study.wording import finding, headline
+    from cosim.study.wording import finding, headline, spell_margins
 
     for label, verdict in result.summary["controllers"].items():
         if verdict["worst"]["unmet"]:
             say(f"{label}: {finding(verdict)} Its worst run: {folder}/{verdict['worst']['file']}")
+        if margins := spell_margins(result.margins[result.margins["controller"] == label]):
+            say(f"{label}: one key at a time, the requirements hold {margins}.")
     say(headline(result.summary))
     if reused := result.summary["runs_reused"]:
         say(f"Resumed: {reused:,} runs were stored already, and {result.summary['runs_made']:,} were made.")

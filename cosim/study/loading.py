@@ -58,7 +58,10 @@ def _read(path: Path) -> Table:
                 "; a scenario's keys go under [set]" if key in Scenario.model_fields else suggest(key, _KEYS)
             )
             raise InputError(f"{path.name}: {key}: unknown key{hint}")
-    return {"name": path.stem} | _resolved(data, path.parent)
+    try:
+        return {"name": path.stem} | _resolved(data, path.parent)
+    except InputError as error:
+        raise InputError(f"{path.name}: {error}") from None
 
 
 def _override(data: Table, key: str, given: Any) -> None:
@@ -101,7 +104,7 @@ def _resolved(layer: Table, folder: Path) -> Table:
 
     layer = dict(layer)
     match layer.get("scenario"):
-        case str(name) if name not in shipped_scenarios():
+        case str(name) if name and name not in shipped_scenarios():
             layer["scenario"] = str(locate(name, shipped_scenarios(), "scenario", folder))
     match layer.get("controllers"):
         case str(spec):
@@ -134,7 +137,7 @@ def _dotted(vary: Table, prefix: str = "") -> Table:
 
 
 def _scenario(source: object, settings: object) -> Scenario:
-    if not isinstance(source, str | Scenario):
+    if not isinstance(source, str | Scenario) or not source:
         raise InputError('scenario: must be a shipped name or a path, as in scenario = "paper"')
     if not isinstance(settings, dict):
         raise InputError("set: must be a table of scenario keys")

@@ -4,7 +4,10 @@ import math
 from collections.abc import Callable
 from typing import Any
 
+import pandas as pd
+
 from cosim.study.analysis.judging import FAILED
+from cosim.study.trials import spell
 
 
 def headline(summary: dict[str, Any]) -> str:
@@ -30,6 +33,12 @@ def finding(verdict: dict[str, Any]) -> str:
     broken = verdict["worst"]["unmet"]
     what = "does not complete" if broken == [FAILED] else f"breaks {', '.join(broken)}"
     return f"every sampled run passed, but the search found one that {what}."
+
+
+def spell_margins(margins: pd.DataFrame) -> str:
+    """Those that end before their range does."""
+    found = margins.dropna(subset=["holds_to", "breaks_at"]).to_dict("records")
+    return ", ".join(f"{row['direction']} to {row['key']} = {spell(row['holds_to'])}" for row in found)
 
 
 def spell_interval(interval: list[float] | None) -> str:

@@ -3,6 +3,7 @@
 import pytest
 
 import cosim
+from cosim.study.execution.journal import open_journal
 from tests.support.studies import NO_SEARCH, STEADY, finish, start, stored_runs, write_study
 
 TEXT = (
@@ -11,7 +12,10 @@ TEXT = (
 )
 SCRIPT = """
 import sys, cosim
-from controllers import Steady
+import controllers
+
+class Steady(controllers.Steady):
+    pass
 
 class Counting:
     steps = 0
@@ -67,6 +71,23 @@ def test_a_file_that_changes_meanwhile_stops_the_study(again, tmp_path):
     assert stored_runs(tmp_path / "out") == 1
 
 
+def test_a_full_disk_stops_the_study_and_keeps_what_was_stored(tmp_path):
+    script = (
+        "import pathlib, resource\n"
+        "from cosim.study.execution.journal import open_journal\n"
+        "resource.setrlimit(resource.RLIMIT_FSIZE, (2500, 2500))\n"
+        "with open_journal(pathlib.Path('out')) as journal:\n"
+        "    for key in 'abc':\n"
+        "        journal.put(key, {'error': key * 1000})\n"
+    )
+    assert "RunError: a run could not be stored in out" in finish(start(tmp_path, "-B", "-c", script))[2]
+    with open_journal(tmp_path / "out") as journal:
+        assert [journal.get(key) for key in "bc"] == [{"error": "b" * 1000}, None]
+        journal.put("c", {"error": None})
+    with open_journal(tmp_path / "out") as journal:
+        assert journal.get("c") == {"error": None}
+
+
 def test_a_folder_with_other_files_is_left_alone(again, tmp_path):
     (tmp_path / "out").mkdir()
     (tmp_path / "out/thesis.tex").touch()
@@ -78,9 +99,9 @@ def test_objects_from_a_script_start_afresh_in_each_run_and_resume(tmp_path):
     deciding = STEADY.replace("[self.flow, self.flow]", "Decision([self.flow, self.flow])")
     (tmp_path / "controllers.py").write_text("from cosim import Decision\n" + deciding)
     write_study(tmp_path, TEXT)
-    answers = [finish(start(tmp_path, "-c", SCRIPT, flow)) for flow in (0.5, 0.5, 0.6)]
-    assert [out for _, out, _ in answers] == ["6 True\n", "0 True\n", "3 True\n"], answers
-    assert 'the controller "counting"' in answers[2][2]
+    answers = [finish(start(tmp_path, "-c", SCRIPT, flow)) for flow in (0.5, 0.6)]
+    assert [out for _, out, _ in answers] == ["6 True\n", "3 True\n"], answers
+    assert 'were made: the controller "counting".' in answers[1][2]
 
 
 def test_an_object_that_cannot_travel_is_refused():

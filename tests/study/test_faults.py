@@ -5,6 +5,7 @@ import signal
 import pytest
 
 import cosim
+from cosim.study.execution.journal import open_journal
 from tests.support.fmus import build_fmu
 from tests.support.plants import eventually
 from tests.support.studies import NO_SEARCH, finish, start, stored_runs, survivors, write_study
@@ -82,13 +83,16 @@ def test_an_fmus_faults_cost_their_own_runs(tmp_path):
 
 @pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGKILL])
 def test_a_signal_during_a_run_that_hangs_leaves_nothing_but_the_finished_runs(tmp_path, number):
-    build_fmu(tmp_path / "own.fmu")
-    moody(tmp_path, ["fine", "waits"], 'set."plant.fmu" = "own.fmu"\n')
+    plant = build_fmu(tmp_path / "own.fmu").name if number == signal.SIGKILL else "two_zone"
+    moody(tmp_path, ["fine", "waits"], f'set."plant.fmu" = "{plant}"\n')
     process = start(tmp_path, *COMMAND)
     assert eventually(lambda: (tmp_path / "waiting").exists() and stored_runs(tmp_path / "out"))
     if number == signal.SIGINT:
-        with pytest.raises(cosim.InputError, match="another study is writing"):
-            cosim.run_study(tmp_path / "study.toml", jobs=1, out=tmp_path / "out")
+        with (
+            pytest.raises(cosim.InputError, match="another study is writing"),
+            open_journal(tmp_path / "out"),
+        ):
+            pass
     process.send_signal(number)
     status, _, errors = finish(process)
     if number == signal.SIGINT:

@@ -11,6 +11,7 @@ from scipy import stats
 import cosim
 from cosim.results.summary import FIGURES, TIMINGS
 from cosim.study.traces import envelope_of, pack_trace
+from cosim.study.wording import spell_margins
 from tests.support.studies import STEADY, write_study
 
 LABEL = "=<b>$\\frac$"
@@ -69,6 +70,7 @@ def test_margins(done):
     assert margins.loc[(FAN, "down"), ["nominal", "holds_to"]].tolist() == [0.065, 0.04]
     assert margins.loc["plant.parameters.R12", "holds_to"].tolist() == [7, 28]
     assert margins["breaks_at"].notna().sum() == 3
+    assert re.match(rf"down to {FLOW} = 0.386\d, up to {FLOW} = 0.57", spell_margins(done[0].margins))
 
 
 def test_the_worst_case_is_the_corner_and_its_file_runs(done):

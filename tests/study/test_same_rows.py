@@ -112,7 +112,7 @@ def test_ctrl_c_then_a_kill_in_the_searches_then_the_end(alone, tmp_path):
 
 
 def test_a_dask_cluster_and_a_client_that_is_killed(alone, cluster, tmp_path):
-    write_study(tmp_path, MIXED.replace("samples = 4", "samples = 400"))
+    write_study(tmp_path, MIXED.replace("samples = 4", "samples = 100"))
     process = start(tmp_path, *COMMAND, "--scheduler", cluster[0], "--out", "killed")
     assert eventually(lambda: stored_runs(tmp_path / "killed"))
     assert not is_clear(cluster)

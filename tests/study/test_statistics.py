@@ -1,3 +1,5 @@
+from itertools import pairwise
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -70,7 +72,7 @@ def test_limits_pass_but_missing_figures_and_crashes_do_not(tmp_path):
         Outcome(error="lost"),
     ]
     assert [unmet(require, each) for each in ordered] == [[], [], ["cost"], ["cost"], ["run failed"]]
-    assert sorted(ordered[::-1], key=lambda each: severity(require, each)) == ordered
+    assert all(severity(require, better) < severity(require, worse) for better, worse in pairwise(ordered))
     assert unmet(require, outcome(cost=float("nan"))) == ["cost"]
     assert unmet({}, Outcome(outcome().figures, "failed half way")) == ["run failed"]
 

@@ -9,6 +9,26 @@ from cosim.study.sampling import draw_cases
 from tests.support.studies import STEADY, study_of, write_study
 
 PAPER = 'scenario = "paper"\ncontrollers = ["pi"]\n'
+FORMAT_1 = """
+scenario = "paper"
+samples = 200
+seed = 1
+controllers = ["pi", "lempc:m=8,mode=strict", "lempc:m=8,mode=robust"]
+
+[vary]                      # any scenario key: a list is a grid, a table is a distribution
+"plant.parameters.R12" = { uniform = [7, 28] }
+"sensors.noise" = { uniform = [0.0, 0.1] }
+
+[require]                   # any figure of the summary
+steps_fallback = { max = 0 }
+discomfort_Kh = { max = 30 }
+"""
+# Stored results find their runs' scenarios by drawing again, so the draws must never change.
+FIRST_CASE = {
+    "seed": 248283061483392,
+    "plant.parameters.R12": 23.332564241658915,
+    "sensors.noise": 0.02650972721987376,
+}
 
 
 def drawn(study, key):
@@ -69,6 +89,12 @@ def test_overrides_reach_the_study_or_else_its_scenario():
     assert (study.scenario.duration, study.scenario.seed) == ("2h", 0)
     assert study.scenario.plant.gain_factor == [1, 1]
     assert "steps_fallback" in study.require
+
+
+def test_a_study_file_of_format_1_stays_readable(tmp_path):
+    study = study_of(tmp_path, FORMAT_1)
+    assert (study.sample_count, study.grid_size, len(study.controllers)) == (200, 1, 3)
+    assert draw_cases(study)[0].values == pytest.approx(FIRST_CASE, rel=1e-15)
 
 
 def test_paths_start_from_the_study_file(tmp_path):

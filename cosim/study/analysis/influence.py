@@ -25,7 +25,7 @@ def rank_keys(study: Study, axes: Sequence[Axis], runs: pd.DataFrame) -> list[di
     ranks: dict[str, dict[str, Any]] = {}
     for figure, response in (responses | {FAILED: 1.0 - completed}).items():
         known = response.notna()
-        for key, share in _explained(axes, runs[known], response[known].to_numpy(np.float64)).items():
+        for key, share in _explained(axes, runs[known], np.asarray(response[known], np.float64)).items():
             if key not in ranks or share > ranks[key]["share"]:
                 ranks[key] = {"key": key, "share": share, "figure": figure}
     return sorted(ranks.values(), key=lambda rank: -rank["share"])
@@ -46,12 +46,14 @@ def _explained(axes: Sequence[Axis], runs: pd.DataFrame, response: Array) -> dic
     if rank >= len(response) and len(terms) > 1:
         return {}  # too few runs to tell the keys apart
     chance = residual / max(len(response) - rank, 1)
+    # Keys are independent, but few samples of them are not, so the response's own variance would mislead.
+    total = chance + sum(part.var() for part in parts)
     shares = {}
     for key, part in zip(terms, parts, strict=True):
         _, without, lesser = _fit([columns for other, columns in terms.items() if other != key], response)
         gain, luck = without - residual, (rank - lesser) * chance
-        explained = (1 - luck / gain) * part.var() / response.var() if gain > luck else 0.0
-        shares[key] = round(min(float(explained), 1.0), 4)
+        explained = (1 - luck / gain) * part.var() / total if gain > luck else 0.0
+        shares[key] = round(float(explained), 4)
     return shares
 
 

@@ -56,7 +56,7 @@ def differences(study: Study, runs: pd.DataFrame) -> Iterator[dict[str, Any]]:
         for name in dict.fromkeys((*_COMPARED, *study.require)):
             gaps = (second[name].astype(float) - first[name].astype(float))[both].dropna()
             if len(gaps):
-                by_sample = gaps.groupby(first["sample"]).mean().to_numpy(np.float64)
+                by_sample = np.asarray(gaps.groupby(first["sample"]).mean(), np.float64)
                 interval = mean_interval(by_sample, study.confidence)
                 figures[name] = {"mean": float(by_sample.mean()), "interval": interval, "pairs": len(gaps)}
         yield {

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, FONT, GOOD, INK, MUTED, add_legend, colours, new_figure, plain
 from cosim.study.result import StudyResult
+from cosim.study.schema import Study
 from cosim.study.traces import Envelope
 
 _PASS = "#2e8b57"
@@ -51,12 +52,13 @@ def pass_map(result: StudyResult) -> Chart | None:
         return None
     columns = min(2, len(study.controllers))
     rows = -(-len(study.controllers) // columns)
-    figure, panels = new_figure(rows, columns, height=2.1 * rows + (columns == 1))
+    figure, panels = new_figure(rows, columns, height=max(2.0 * rows, 2.8))
     for axes, (label, verdict) in zip(panels, result.summary["controllers"].items(), strict=False):
         runs = result.runs[result.runs["controller"] == label]
         keys = list(dict.fromkeys([*(rank["key"] for rank in verdict["influence"]), *study.vary, "sample"]))
         x, y = (
-            _positions(axes, side, runs[key], 64 // columns) for side, key in zip("xy", keys, strict=False)
+            _positions(axes, side, runs[key], _listed(study, key), 64 // columns)
+            for side, key in zip("xy", keys, strict=False)
         )
         passed, size = runs["passed"].to_numpy(), _size(len(runs))
         axes.scatter(x[passed], y[passed], size, _PASS, alpha=0.55, lw=0)
@@ -109,15 +111,21 @@ def _size(runs: int) -> float:
     return float(np.clip(160 / np.sqrt(max(runs, 1)), 3, 26))
 
 
-def _positions(axes: Axes, side: str, values: pd.Series, longest: int) -> np.ndarray:
+def _listed(study: Study, key: str) -> list[str]:
+    given = study.vary.get(key, [])
+    return [str(value) for value in (given if isinstance(given, list) else given.choice or ())]
+
+
+def _positions(axes: Axes, side: str, values: pd.Series, listed: list[str], longest: int) -> np.ndarray:
     """Where the values go along one side of a panel, which is labelled for them."""
     axis = axes.xaxis if side == "x" else axes.yaxis
     axis.set_label_text(plain(str(values.name), longest))
     if values.dtype.kind in "fi":
         axis.set_major_locator(MaxNLocator(4, integer=values.dtype.kind == "i"))
         return values.to_numpy(dtype=np.float64)
-    codes, names = pd.factorize(values.astype(str))
-    named = list(names) if len(names) <= _NAMED_VALUES else []
+    texts = values.astype(str).tolist()
+    names = list(dict.fromkeys([*(name for name in listed if name in texts), *texts]))
+    named = names if len(names) <= _NAMED_VALUES else []
     tails = [plain(name.replace("\\", "/").rpartition("/")[2], 14) for name in named]
     axis.set_ticks(range(len(named)), tails, rotation=30 * (side == "x"))
-    return codes
+    return pd.Index(names).get_indexer(pd.Index(texts))

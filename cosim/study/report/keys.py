@@ -2,6 +2,7 @@
 
 import math
 
+from matplotlib.artist import Artist
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
@@ -50,7 +51,9 @@ def margins(result: StudyResult) -> Chart | None:
         axes.set_title(plain(key, 64 // columns), fontsize=FONT - 0.5, color=INK, pad=2)
     for axes in panels[len(keys) :]:
         axes.set_visible(False)
-    entries = {label: Line2D([], [], color=colour, lw=4) for label, colour in palette.items()}
+    entries: dict[str, Artist] = {
+        label: Line2D([], [], color=colour, lw=4) for label, colour in palette.items()
+    }
     entries["sampled"] = Patch(color=GRID)
     entries["nominal"] = Line2D([], [], color=INK, marker="|", ms=9, ls="")
     entries["breaks"] = Line2D([], [], color=BAD, marker="x", mew=1.5, ls="")
