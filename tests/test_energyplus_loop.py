@@ -77,3 +77,13 @@ def test_a_fitted_model_holds_a_light_building_with_no_tuning(tmp_path):
 
     assert error_after_a_day(result).max() < 0.3
     assert (result.summary["steps_fallback"], result.summary["warnings"]) == (0, [])
+
+
+def test_untold_occupants_of_a_furnished_office_are_not_taken_for_sun_or_walls(tmp_path):
+    fit = cosim.fit(cosim.load(building(tmp_path, idfs.office()), {"start": "07-01", "duration": "6d"}))
+
+    # Sun falls on surfaces, not on air, and the 36 m2 partition has more than 10 K/kW.
+    assert fit.model.mass is not None
+    assert max(fit.model.aperture) < 1
+    assert all(wall.resistance > 10 for wall in fit.model.walls)
+    assert any("in zones 1, 2 heat" in message for message in fit.warnings)

@@ -87,7 +87,9 @@ def _vague(zone: Zone, estimate: Estimate) -> list[bool]:
 
 
 def _daily_jumps(zone: Zone, estimate: Estimate) -> Array:
-    """The sizes of the large jumps that recur at one time of day."""
+    """The sizes of the large jumps that recur at one time of day. Without the capacity there are none."""
+    if _vague(zone, estimate)[at.CAPACITY]:
+        return np.empty(0)
     steps = np.flatnonzero(np.abs(estimate.jumps) > _LARGE_JUMP * zone.typical_heat)
     sizes, apart = estimate.jumps[steps], np.subtract.outer(steps, steps) * zone.step
     same_time = np.abs((apart + DAY / 2) % DAY - DAY / 2) <= max(zone.step, 600)

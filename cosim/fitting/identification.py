@@ -58,6 +58,8 @@ def _fit_alone(regression: Regression, mass: bool) -> Estimate:
     """Parameters and disturbances each need the other, so they are found in turns."""
     own = _own_parameters(regression.zone, mass)
     estimate = regression.improve(regression.first_estimate(mass=mass), own, iterations=8)
+    for _ in range(2):
+        estimate = regression.improve(regression.with_suspects(estimate), own, iterations=8)
     for _ in range(3):
         estimate = regression.with_disturbances(estimate)
         estimate = regression.improve(estimate, own + _likely_walls(regression, estimate))

@@ -10,6 +10,7 @@ from cosim.control.package import toolkit
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.measurements import Array, Flags
 from cosim.fitting.zone import Zone
+from cosim.scenario.readers.timeline import DAY
 
 # Even exact data leave the filter some doubt, or it would not cope with the first thing that they lacked.
 _LEAST_SENSOR, _LEAST_STATE = 0.01, 0.005  # K
@@ -18,6 +19,7 @@ _SURE = 4.0  # standard errors, from which on a jump is no chance
 _LEAST_JUMP = 0.08  # typical heats
 _APART_HOURS = 2.0  # between jumps that are found in one pass
 _PASSES = 6
+_SUSPECTS_A_DAY = 3
 
 
 def first_guess(heat: float) -> toolkit.NoiseLevels:
@@ -42,17 +44,34 @@ def likeliest_levels(records: Sequence[tuple[ZoneFilter, Array, Flags]], heat: f
     return levels(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
 
 
+def suspect_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels) -> Array:
+    """The kW of the few likeliest jumps of each day, however unsure; zero at the other steps.
+
+    A fit starts from these. With none, it would blame the sun or a large drift for the occupants, and that
+    would hide their jumps for good. A false one only costs some data.
+    """
+    size, evidence = _peaks(zone, kalman, maps, noise, np.zeros(len(zone.supply), dtype=bool))
+    count = round(_SUSPECTS_A_DAY * len(size) * zone.step / DAY)
+    return np.where(evidence > np.sort(evidence)[-count - 1], size, 0.0)
+
+
 def find_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels) -> Array:
-    """The kW by which the unknown gain jumps at each step: zero at most. The clearest are taken first."""
+    """The kW by which the unknown gain surely jumps at each step. The clearest are taken first."""
     sizes = np.zeros(len(zone.supply))
-    reach = max(round(_APART_HOURS * 3600 / zone.step), 2)
     for _ in range(_PASSES):
-        size, error = kalman.jump_evidence(maps, kalman.run(maps, noise, sizes != 0))
-        evidence = np.abs(size) / error * (np.abs(size) > _LEAST_JUMP * zone.typical_heat) * (sizes == 0)
-        found = (evidence > max(_SURE, evidence.max() / 3)) & (
-            evidence == maximum_filter1d(evidence, 2 * reach + 1)
-        )
+        size, evidence = _peaks(zone, kalman, maps, noise, sizes != 0)
+        found = evidence > max(_SURE, evidence.max() / 3)
         if not found.any():
             break
         sizes[found] = size[found]
     return sizes
+
+
+def _peaks(
+    zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels, known: Flags
+) -> tuple[Array, Array]:
+    """The size of a further jump at each step, and its standard errors where those peak; elsewhere zero."""
+    size, error = kalman.jump_evidence(maps, kalman.run(maps, noise, known))
+    evidence = np.abs(size) / error * (np.abs(size) > _LEAST_JUMP * zone.typical_heat) * ~known
+    reach = max(round(_APART_HOURS * 3600 / zone.step), 2)
+    return size, evidence * (evidence == maximum_filter1d(evidence, 2 * reach + 1))

@@ -11,7 +11,7 @@ from cosim.control.package import toolkit
 from cosim.fitting import zone as at
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.measurements import Array
-from cosim.fitting.noise import find_jumps, first_guess, likeliest_levels
+from cosim.fitting.noise import find_jumps, first_guess, likeliest_levels, suspect_jumps
 from cosim.fitting.zone import Zone, predictions, step_maps
 
 _LONGEST_HOURS = 24.0
@@ -62,6 +62,10 @@ class Regression:
         return Estimate(
             parameters=parameters, errors=errors, noise=first_guess(self.zone.typical_heat), jumps=jumps
         )
+
+    def with_suspects(self, estimate: Estimate) -> Estimate:
+        maps = step_maps(self.zone, estimate.parameters)
+        return replace(estimate, jumps=suspect_jumps(self.zone, self.kalman, maps, estimate.noise))
 
     def with_disturbances(self, estimate: Estimate) -> Estimate:
         """Find the jumps and the noise levels anew, for the estimate's parameters."""
