@@ -14,7 +14,9 @@ _LONG_HOURS = 2.0
 _SWING = 0.5  # K from one turning point to the next
 _CYCLE_HOURS = 1.5  # the longest time between turning points that counts as oscillation, not as weather
 _SWINGS = 8  # in a row
-_FORESEEN = 0.25  # the mean prediction error, as a share of the swing, up to which a swing was planned
+# The mean prediction error, as a share of the swing, up to which a swing was planned. A loop becomes unstable
+# when a move has about twice the effect that was predicted, and then the share is a half.
+_FORESEEN = 0.45
 _METER_GAP = 0.15
 
 

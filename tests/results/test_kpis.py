@@ -91,4 +91,5 @@ def test_the_share_of_steps_on_which_the_decrease_held():
 def test_a_loop_that_oscillates_is_warned_of_and_a_calm_one_is_not():
     light = {"C1": 900, "C2": 900}
     assert "oscillation" in paper.warnings(paper.on_fmu("tracking:mode=robust", plant__parameters=light))
-    assert paper.on_fmu("lempc:mode=robust").summary["warnings"] == []
+    somewhat_light = {"C1": 5956, "C2": 5956, "Ts": 13}  # the saw-tooth of m = 8 is then half as large again
+    assert paper.on_fmu("lempc:mode=robust", plant__parameters=somewhat_light).summary["warnings"] == []
