@@ -1,32 +1,26 @@
 """The Lyapunov bounds, and their update laws."""
 
-import math
 from collections import deque
 
 
 class LyapunovBounds:
-    """xi bounds V, and zeta bounds V - beta J.
+    """xi bounds V, and zeta bounds V - beta J. Both start at `initial`.
 
     Algorithm 1 is the case m = 1, with xi = zeta = eta. Neither bound falls below `floor`, as a solver cannot
-    resolve a V that tends to zero. An infinite `initial` leaves the first plan free; its V then stands in for
-    V_max, being the smallest value for which the proofs hold.
+    resolve a V that tends to zero.
     """
 
     def __init__(self, *, m: int, beta: float, tau: float, initial: float, floor: float) -> None:
-        self.beta = beta
-        self.xi = self.zeta = initial
-        self._m, self._floor, self._initial = m, floor, initial
-        self._tau = tau if m > 1 else 0.0
+        self.xi = self.zeta = max(initial, floor)
+        self._m, self._beta, self._tau, self._floor = m, beta, tau, floor
         self._history: deque[tuple[float, float]] = deque(maxlen=m)  # (xi_t, zeta_t+1) of the last m steps
 
     def advance(self, value: float, decrease: float) -> None:
         """Move to the next step, given V and J of the plan that was applied."""
-        if math.isinf(self._initial):
-            self._initial = self.xi = max(value, self._floor)
-        self.zeta = max(value - self.beta * decrease, self._floor)
+        self.zeta = max(value - self._beta * decrease, self._floor)
         self._history.append((self.xi, self.zeta))
-        if len(self._history) < self._m:
-            self.xi = self._initial
-        else:
+        if self._m == 1:
+            self.xi = self.zeta
+        elif len(self._history) == self._m:
             earlier_xi, earlier_zeta = self._history[0]
             self.xi = max(self._tau * earlier_xi, earlier_zeta)

@@ -42,11 +42,11 @@ class Chooser:
         """
         if not shortfall and shifted.meets(bounds):
             return self._solve(window, bounds, shifted)
-        nearest = self._nearest(window, math.inf if shortfall else bounds.terminal, shifted)
+        nearest = self.nearest_plan(window, math.inf if shortfall else bounds.terminal, shifted)
         if self.robust and nearest and nearest.excess(bounds).terminal and not shortfall:
             # The plan that ends nearest to a set out of reach neglects one zone until its last steps, and
             # as the horizon recedes those never come.
-            nearest = self._nearest(window, math.inf, nearest)
+            nearest = self.nearest_plan(window, math.inf, nearest)
         if nearest is None:
             backup = self.simulator.feedback(window) if self.robust else shifted
             return Choice(backup, "fallback", violated=f"solver: {self.nearest.outcome}")
@@ -59,7 +59,8 @@ class Chooser:
             return self._loosen(window, bounds, nearest, excess)
         return self._insist(window, bounds, nearest, shifted)
 
-    def _nearest(self, window: Window, terminal: float, guess: Plan) -> Plan | None:
+    def nearest_plan(self, window: Window, terminal: float, guess: Plan) -> Plan | None:
+        """The best plan for tracking that ends within the level `terminal`, or as near to it as can be."""
         self.nearest.pose(window, UNBOUNDED._replace(terminal=terminal), soft_terminal=True)
         return self._checked(self.nearest, window, UNBOUNDED, guess)
 

@@ -1,6 +1,5 @@
 """What an MPC controller works out once, before the run: the steady state, terminal ingredients and V_max."""
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -77,10 +76,10 @@ def _stand_in(system: System, steady: SteadyState) -> SteadyState:
 @lru_cache(maxsize=8)
 def largest_value(
     task: Task, found: Design, nearest: Formulation, state_limits: tuple[float, float]
-) -> float:
+) -> float | None:
     """V_max, the maximum of V^delta over the feasible domain, by multi-start.
 
-    Infinite where that search is too large, or has no meaning because the reference moves.
+    None where that search is too large, or has no meaning because the reference moves.
     """
     system, model, horizon = task.system, task.system.model, nearest.horizon
     if (
@@ -90,7 +89,7 @@ def largest_value(
         or found.unreachable
         or model.zones * horizon > _SEARCHABLE
     ):
-        return math.inf
+        return None
     window = Window(model, horizon)
     window.state[:], window.flow[:], window.load[:] = found.steady.state, found.steady.flow, found.steady.load
     bounds = UNBOUNDED._replace(terminal=found.value.terminal.level, state=0.0)
@@ -107,4 +106,4 @@ def largest_value(
             window.start[:] = problem.start_found(window)
             plan = simulator.follow(window, deviations)
             values += [plan.value] if plan.meets(bounds) else []
-    return max(values, default=math.inf)
+    return max(values, default=None)

@@ -10,7 +10,7 @@ from .choice import Choice, Chooser
 from .design import Design, UnreachableTarget, design, largest_value
 from .estimator import Estimator
 from .formulation import Formulation
-from .plan import Constraints, Simulator
+from .plan import Constraints, Plan, Simulator
 from .planner import Planner
 from .problem import Problem
 from .protocol import Array, Decision, Observation
@@ -23,6 +23,8 @@ from .window import Window
 # The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
 _FLOOR = 1e-7
 _SHORT = 0.01  # K
+# Where V_max is not known, the bounds start at this times the least V. In the paper's case the ratio is 2.4.
+_HEADROOM = 3.0
 
 Kind = Literal["tracking", "empc", "lempc"]
 
@@ -47,19 +49,22 @@ class Mpc:
             Problem(economic, settings.state_limits, settings.solving) if economic else None,
             settings.robust,
         )
-        self._bounds = _bounds(task, found, nearest, settings) if kind == "lempc" else None
+        self._is_bounded = kind == "lempc"
+        self._initial_bound = _initial_bound(task, found, nearest, settings) if self._is_bounded else None
+        self._bounds: LyapunovBounds | None = None
         self._rest = np.empty((0, system.model.zones))  # the last plan's later flows, less their reference
         self.choice: Choice | None = None
 
     def step(self, observation: Observation) -> Decision:
         window, first = self.window, self.choice is None
         self._look_ahead(observation, first)
+        shifted = self.simulator.follow(window, self._rest)
+        if first and self._is_bounded:
+            self._bounds = self._first_bounds(shifted)
         lyapunov = self._bounds
         xi, zeta = (lyapunov.xi, lyapunov.zeta) if lyapunov else (math.inf, math.inf)
         bounds = Constraints(xi, zeta, self.design.value.terminal.level, 0.0)
-        shifted = self.simulator.follow(window, self._rest)
-        shortfall = self._shortfall()
-        self.choice = choice = self._chooser.choose(window, bounds, shifted, shortfall)
+        self.choice = choice = self._chooser.choose(window, bounds, shifted, self._shortfall())
 
         plan = choice.plan
         self._rest = plan.flow[1:] - window.flow[1:]
@@ -81,6 +86,16 @@ class Mpc:
             window.confine(forecast, self._settings.margin)
         self._reference.anchor(window, estimator)
         self._reference.extend(window, self._target.wanted(window, forecast, estimator.disturbance))
+
+    def _first_bounds(self, guess: Plan) -> LyapunovBounds:
+        settings, initial = self._settings, self._initial_bound
+        if initial is None:
+            nearest = self._chooser.nearest_plan(self.window, self.design.value.terminal.level, guess)
+            initial = _HEADROOM * (nearest or guess).value
+        floor = _FLOOR * settings.weights.state * self._task.system.model.zones * settings.horizon
+        return LyapunovBounds(
+            m=settings.m, beta=settings.beta, tau=settings.tau, initial=initial, floor=floor
+        )
 
     def _shortfall(self) -> float:
         """In robust mode, the K by which the reference must overshoot the target for want of cooling."""
@@ -175,9 +190,8 @@ def _formulations(
     )
 
 
-def _bounds(task: Task, found: Design, nearest: Formulation, settings: Settings) -> LyapunovBounds:
-    initial = math.inf
-    if settings.m > 1:
-        initial = settings.initial_bound or largest_value(task, found, nearest, settings.state_limits)
-    floor = _FLOOR * settings.weights.state * task.system.model.zones * settings.horizon
-    return LyapunovBounds(m=settings.m, beta=settings.beta, tau=settings.tau, initial=initial, floor=floor)
+def _initial_bound(task: Task, found: Design, nearest: Formulation, settings: Settings) -> float | None:
+    """None if it has to follow from where the run starts."""
+    if settings.m == 1:
+        return math.inf
+    return settings.initial_bound or largest_value(task, found, nearest, settings.state_limits)

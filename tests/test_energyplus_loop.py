@@ -75,7 +75,7 @@ def test_a_fitted_model_holds_a_light_building_with_no_tuning(tmp_path):
     cosim.fit(cosim.load(site, {"start": "07-01"}), out=tmp_path / "model.toml", report=False)
     result = cosim.run(cosim.load(site, {"controller.model": tmp_path / "model.toml"}))
 
-    assert error_after_a_day(result).max() < 0.3
+    assert result.summary["rms_error_K"] < 0.3
     assert (result.summary["steps_fallback"], result.summary["warnings"]) == (0, [])
 
 

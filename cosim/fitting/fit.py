@@ -21,7 +21,7 @@ from cosim.fitting.measurements import Measurements, check_length
 from cosim.fitting.validation import Validation, validate_model
 from cosim.running import Source
 from cosim.scenario.durations import spell
-from cosim.scenario.loading import load
+from cosim.scenario.loading import load, load_for_fit
 from cosim.scenario.model import ModelSettings, model_text
 from cosim.scenario.schema import Scenario
 from cosim.simulation import Progress
@@ -67,7 +67,7 @@ def fit(
 
     Bad input raises `InputError`, and a plant that fails `RunError`. Then no file is changed.
     """
-    loaded = scenario if isinstance(scenario, Scenario) else load(scenario)
+    loaded = scenario if isinstance(scenario, Scenario) else load_for_fit(scenario)
     if data is None and (columns or units or timezone or date_format):
         raise InputError("columns, units, a timezone and a date format describe a log; name it with --data")
     if out is not None:

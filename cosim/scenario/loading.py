@@ -7,14 +7,20 @@ from typing import Any
 
 from cosim import limits, shipped
 from cosim.errors import InputError
-from cosim.scenario.merging import Table, Whole, lookup, merge, nest
-from cosim.scenario.model import read_model
+from cosim.scenario.merging import Table, lookup, merge, nest
+from cosim.scenario.model import ModelSettings, read_model
 from cosim.scenario.paths import absolute, locate, map_paths
 from cosim.scenario.readers.text import read_toml
 from cosim.scenario.schema import SCENARIO_FORMAT, Scenario
 from cosim.scenario.validation import Location, check_format, validate
 
 Layer = tuple[str, Table]  # where it came from, and its tables
+
+_MODEL = ["controller", "model"]
+
+
+class MissingModel(InputError):
+    """The scenario names a model file that does not exist, or not yet."""
 
 
 def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any] | None = None) -> Scenario:
@@ -31,10 +37,13 @@ def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any]
         layers[-1][1].setdefault("name", path.stem)
     data: Table = {}
     for _, layer in layers:
-        data = merge(data, layer)
+        data = merge(_with_model(data) if isinstance(lookup(layer, _MODEL), dict) else data, layer)
     if overrides:
+        if "controller.model" not in overrides or isinstance(overrides["controller.model"], Mapping):
+            data = _with_model(data)
         layers.append(("", _resolve(nest(overrides, data), Path())))
         data = merge(data, layers[-1][1])
+    data = _with_model(data)
 
     def origin(location: Location) -> str:
         parts = [part for part in location if isinstance(part, str)]
@@ -72,9 +81,22 @@ def _read_layers(path: Path, children: tuple[Path, ...]) -> list[Layer]:
 
 
 def _resolve(layer: Table, folder: Path) -> Table:
-    """Make the layer's paths absolute, and put a model file's content in place of its name."""
-    layer = map_paths(layer, lambda name: str(absolute(name, folder)))
-    model = lookup(layer, ["controller", "model"])
-    if isinstance(model, str) and model:
-        layer["controller"]["model"] = Whole(read_model(Path(model)).model_dump(exclude_none=True))
-    return layer
+    return map_paths(layer, lambda name: str(absolute(name, folder)))
+
+
+def _with_model(data: Table) -> Table:
+    """Put a model file's content in place of its name. One that is replaced first is never read."""
+    model = lookup(data, _MODEL)
+    if not (isinstance(model, str) and model):
+        return data
+    if not Path(model).exists():
+        raise MissingModel(f"controller.model: there is no file {model}; cosim fit makes one")
+    return merge(data, {"controller": {"model": read_model(Path(model)).model_dump(exclude_none=True)}})
+
+
+def load_for_fit(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """`load`, for a scenario that may name the model file that is about to be made."""
+    try:
+        return load(source, overrides)
+    except MissingModel:
+        return load(source, {**(overrides or {}), "controller.model": ModelSettings()})

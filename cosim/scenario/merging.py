@@ -24,10 +24,6 @@ _NAMED = ("plant.parameters.", "plant.inputs.")
 _INDEXED = re.compile(r"(.+)\[(\d{1,6})\]")
 
 
-class Whole(dict[str, Any]):
-    """A table that replaces the inherited one."""
-
-
 def merge(base: Table, layer: Table, key: tuple[str, ...] = ()) -> Table:
     """Tables merge key by key; anything else replaces what was there."""
     dropped = {name for given, names in _DROPS.get(key, {}).items() if given in layer for name in names}
@@ -43,7 +39,7 @@ def merge(base: Table, layer: Table, key: tuple[str, ...] = ()) -> Table:
 
 
 def _replaces(name: str, table: Table, inherited: Table) -> bool:
-    if isinstance(table, Whole) or name in _DAYS:
+    if name in _DAYS:
         return True
     if name in ("parameters", "options", "inputs"):
         return False

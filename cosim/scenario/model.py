@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import tomli_w
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from cosim.errors import InputError
 from cosim.scenario.ranges import NotNegative, Positive
 from cosim.scenario.readers.text import read_toml
 from cosim.scenario.section import Section
@@ -76,6 +77,8 @@ def read_model(path: Path) -> ModelSettings:
     data = read_toml(path)
     check_format(data.pop("format", MODEL_FORMAT), MODEL_FORMAT, str(path))
     data.pop("fit", None)
+    if "capacity" not in data:
+        raise InputError(f"{path}: capacity: is needed in a model file; cosim fit writes a whole one")
     return validate(ModelSettings, data, lambda _: str(path))
 
 

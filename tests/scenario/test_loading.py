@@ -107,6 +107,24 @@ def test_a_mistake_is_named(tmp_path, text, message):
         load(tmp_path, f'extends = "paper"\n{text}')
 
 
+def test_a_model_file_is_read_only_if_it_is_used_and_can_be_changed_by_key(tmp_path):
+    site = save(tmp_path, 'extends = "paper"\ncontroller.model = "later.toml"', "site.toml")
+    with pytest.raises(cosim.InputError, match=r"controller\.model: there is no file .*later\.toml"):
+        cosim.load(site)
+    other = save(tmp_path, "capacity = [1, 2]", "other.toml")
+    assert cosim.load(site, {"controller.model": other}).controller.model.capacity == [1, 2]
+
+    save(tmp_path, "capacity = [3, 4]", "later.toml")
+    assert cosim.load(site, {"controller.model.capacity[2]": 5}).controller.model.capacity == [3, 5]
+    changed = load(tmp_path, 'extends = "site.toml"\ncontroller.model.walls = 6').controller.model
+    assert (changed.capacity, changed.walls) == ([3, 4], 6)
+
+
+def test_an_empty_model_file_is_not_taken_for_the_papers_building(tmp_path):
+    with pytest.raises(cosim.InputError, match="capacity: is needed"):
+        cosim.load("paper", {"controller.model": save(tmp_path, "", "model.toml")})
+
+
 def test_a_file_that_extends_itself(tmp_path):
     with pytest.raises(cosim.InputError, match="extends itself"):
         load(tmp_path, 'extends = "my.toml"')
