@@ -1,0 +1,1 @@
+"""Speed and memory, measured beside what users would otherwise pick. Run `python -m benchmarks`."""

@@ -1,0 +1,85 @@
+"""Time and peak memory over zones, horizons and durations. Each case runs in a new process."""
+
+import multiprocessing
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Iterator
+from concurrent.futures import ProcessPoolExecutor
+from typing import Any, NamedTuple
+
+import numpy as np
+
+import cosim
+from benchmarks.measure import Figure
+from cosim.simulation import Simulation
+
+
+class Usage(NamedTuple):
+    design: float  # s
+    median_step: float  # s
+    mean_step: float  # s
+    whole: float  # s
+    megabytes: float
+    fallbacks: int
+
+    def __str__(self) -> str:
+        return (
+            f"mean {self.mean_step * 1e3:.3g} ms, design {self.design:.2g} s, {self.megabytes:.0f} MB, "
+            f"{self.fallbacks} fallback steps"
+        )
+
+
+def _run(overrides: dict[str, Any]) -> Usage:
+    scenario, started = cosim.load("paper", overrides), time.perf_counter()
+    simulation = Simulation(scenario)
+    ticks = [time.perf_counter()]
+    result = simulation.run(lambda done, total: ticks.append(time.perf_counter()))
+    whole, steps = time.perf_counter() - started, np.diff(ticks)
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    return Usage(
+        ticks[0] - started, np.median(steps), steps.mean(), whole, peak, result.summary["steps_fallback"]
+    )
+
+
+def _apart(overrides: dict[str, Any]) -> Usage:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as process:
+        return process.submit(_run, overrides).result()
+
+
+def _row_of_zones(zones: int, horizon: int) -> dict[str, Any]:
+    """The paper's zones side by side, pulled down by 3 to 4 K at m = 8, with a fan to match."""
+    return {
+        "plant.ideal": True,
+        "plant.initial_temperature": [28 - zone % 3 / 2 for zone in range(zones)],
+        "comfort.setpoint": [24 + zone % 2 for zone in range(zones)],
+        "air.total_flow": 1.6 * zones,
+        "air.zone_flow": 3.2,
+        "power.fan": 0.065 * (2 / zones) ** 2,
+        "controller.horizon": horizon,
+    }
+
+
+def sizes() -> Iterator[Figure]:
+    found = {}
+    for horizon in (5, 36, 144):
+        for zones in (2, 5, 20, 50):
+            found[zones, horizon] = usage = _apart(_row_of_zones(zones, horizon))
+            what = f"ms a step, {zones} zones, horizon {horizon}"
+            yield Figure(what, usage.median_step * 1e3, "", str(usage))
+    large, small = found[50, 36], found[5, 36]
+    detail = f"of the means, {large.mean_step / small.mean_step:.3g}"
+    yield Figure("step of 50 zones / of 5, horizon 36", large.median_step / small.median_step, "≤ 20", detail)
+    yield Figure("MB for 50 zones, horizon 36", large.megabytes, "< 2048")
+
+
+def durations() -> Iterator[Figure]:
+    """Sensor noise keeps the solver at work after the pull-down."""
+    busy = {"controller.mode": "robust", "sensors.noise": 0.05}
+    runs = [[_apart(busy | {"duration": duration}) for duration in ("1d", "10d")] for _ in range(3)]
+    day, ten_days = (statistics.median(usage.whole for usage in each) for each in zip(*runs, strict=True))
+    yield Figure("s for a day", day, "", str(runs[0][0]))
+    yield Figure("ten days / a day", ten_days / day, "≤ 11", str(runs[0][1]))
+    year = _apart(busy | {"duration": "365d"})
+    yield Figure("a year / ten days", year.whole / ten_days, "≤ 40", str(year))
