@@ -7,7 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # A part may import from those before it.
 LAYERS = (
-    *("controllers", "errors", "limits", "shipped", "interrupts", "scenario", "export"),
+    *("controllers", "errors", "limits", "shipped", "interrupts"),
+    *("storage", "scenario", "export"),
     *("control.package", "plant.protocol", "world", "control", "plant", "results"),
     *("loop", "simulation", "bound", "running", "fitting", "study", "cli", "__main__"),
 )

@@ -1,7 +1,6 @@
 """Build shared libraries from C, with the system's compiler or with the one in the ziglang package."""
 
 import importlib.util
-import os
 import shutil
 import struct
 import subprocess
@@ -14,6 +13,7 @@ from platform import libc_ver
 import fmpy
 
 from cosim.errors import InputError, import_extra
+from cosim.storage import written_whole
 
 # For each FMI 2.0 platform: the suffix of its libraries, and the processors that it stands for.
 PLATFORMS = {
@@ -119,14 +119,9 @@ def _universal(libraries: Sequence[bytes]) -> bytes:
 
 
 def _store(library: bytes, out: Path) -> None:
-    partial = out.with_name(f".{out.name}.{os.getpid()}.partial")
     try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        try:
+        with written_whole(out) as partial:
             partial.write_bytes(library)
             partial.chmod(0o755)
-            partial.replace(out)
-        finally:
-            partial.unlink(missing_ok=True)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error.strerror}") from error

@@ -13,6 +13,7 @@ from xml.etree import ElementTree as xml
 from cosim.errors import InputError
 from cosim.export.energyplus.interface import Variable, engine_settings
 from cosim.export.energyplus.model import VERSION, Model
+from cosim.storage import written_whole
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = "energyplus"
@@ -117,17 +118,11 @@ def _describe_variable(variable: Variable, reference: int) -> xml.Element:
 
 def write_archive(files: dict[str, bytes], out: Path) -> None:
     """The same files give the same bytes, and `out` is never seen half written."""
-    partial = out.parent / f".{uuid.uuid4().hex}.partial"
     try:
-        out.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with zipfile.ZipFile(partial, "w") as archive:
-                for name, content in files.items():
-                    member = zipfile.ZipInfo(name)
-                    member.external_attr = 0o644 << 16
-                    archive.writestr(member, content, zipfile.ZIP_DEFLATED)
-            partial.replace(out)
-        finally:
-            partial.unlink(missing_ok=True)
+        with written_whole(out) as partial, zipfile.ZipFile(partial, "w") as archive:
+            for name, content in files.items():
+                member = zipfile.ZipInfo(name)
+                member.external_attr = 0o644 << 16
+                archive.writestr(member, content, zipfile.ZIP_DEFLATED)
     except OSError as error:
         raise InputError(f"{out} cannot be written: {error.strerror}. Choose another place") from error

@@ -11,6 +11,7 @@ from cosim.errors import InputError, collect_warnings, warn
 from cosim.export.energyplus.archive import digest
 from cosim.export.energyplus.build import build_fmu, require_energyplus
 from cosim.export.energyplus.model import Model, prepare_model
+from cosim.storage import written_whole
 
 
 def cached_fmu(idf: Path, weather: Path) -> Path:
@@ -36,9 +37,8 @@ def cached_fmu(idf: Path, weather: Path) -> Path:
     with collect_warnings() as warnings:
         build_fmu(model, fmu)
     if warnings:  # what EnergyPlus said of the model holds for every later run too
-        partial = folder / f".{os.getpid()}.partial"
-        partial.write_text("\n".join(warnings), encoding="utf-8")
-        partial.replace(remarks)
+        with written_whole(remarks) as partial:
+            partial.write_text("\n".join(warnings), encoding="utf-8")
         warn("\n".join(warnings))
     return fmu
 

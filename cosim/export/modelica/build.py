@@ -1,6 +1,5 @@
 """Compile a Modelica model into an FMI 2.0 co-simulation FMU."""
 
-import os
 import tempfile
 import zipfile
 from collections.abc import Mapping, Sequence
@@ -14,6 +13,7 @@ from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifi
 from cosim.export.modelica.source import flatten
 from cosim.export.modelica.symbols import located
 from cosim.export.modelica.translate import translate
+from cosim.storage import written_whole
 
 FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
@@ -73,15 +73,9 @@ def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str] | 
 
 def _write_archive(files: Mapping[str, bytes], out: Path) -> None:
     """Zip with no date or trace of this machine, so that the same model gives the same bytes."""
-    out.parent.mkdir(parents=True, exist_ok=True)
-    partial = out.with_name(f".{out.name}.{os.getpid()}.partial")
-    try:
-        with zipfile.ZipFile(partial, "w") as archive:
-            for path, content in sorted(files.items()):
-                entry = zipfile.ZipInfo(path)
-                entry.create_system = 3  # Unix, which gives the mode below its meaning
-                entry.external_attr = (0o100755 if path.startswith("binaries/") else 0o100644) << 16
-                archive.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel=9)
-        partial.replace(out)
-    finally:
-        partial.unlink(missing_ok=True)
+    with written_whole(out) as partial, zipfile.ZipFile(partial, "w") as archive:
+        for path, content in sorted(files.items()):
+            entry = zipfile.ZipInfo(path)
+            entry.create_system = 3  # Unix, which gives the mode below its meaning
+            entry.external_attr = (0o100755 if path.startswith("binaries/") else 0o100644) << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED, compresslevel=9)
