@@ -1,6 +1,5 @@
 """The FMU that a scenario names, as its plant."""
 
-import hashlib
 from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
@@ -16,6 +15,7 @@ from cosim.plant.protocol import Opened, Plant
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants
 from cosim.scenario.schema import Scenario
+from cosim.storage import file_digest, file_stamp
 from cosim.world.conditions import Array, Conditions, weather_path
 
 
@@ -25,8 +25,7 @@ def open_building(scenario: Scenario, conditions: Conditions, system: toolkit.Sy
     plant = _fmu(scenario, path)
     try:
         check_reach(scenario, conditions, describe(path), plant.driven_by)
-        status = path.stat()
-        return Opened(plant, _digest(path, status.st_size, status.st_mtime_ns))
+        return Opened(plant, _digest(path, file_stamp(path)))
     except BaseException:
         plant.close()
         raise
@@ -59,6 +58,5 @@ def _fmu(scenario: Scenario, path: Path) -> Plant:
 
 
 @lru_cache(maxsize=32)
-def _digest(path: Path, size: int, modified: int) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
+def _digest(path: Path, _stamp: tuple[int, ...]) -> str:
+    return file_digest(path)

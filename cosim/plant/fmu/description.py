@@ -17,6 +17,7 @@ from cosim import limits
 from cosim.errors import InputError, suggest
 from cosim.plant.fmu.archive import DESCRIPTION, member_name, open_archive
 from cosim.plant.fmu.variables import REALS, Value, Variable
+from cosim.storage import file_stamp
 
 CO_SIMULATION = "co-simulation"
 MODEL_EXCHANGE = "model exchange"
@@ -92,12 +93,12 @@ class Description:
 def describe(path: Path) -> Description:
     """Read an FMU's description, or recall it if the file has not changed."""
     try:
-        status = path.stat()
+        stamp = file_stamp(path)
     except (OSError, ValueError) as error:
         raise InputError(f"cannot read {path}: {getattr(error, 'strerror', error)}") from error
     if not path.is_file():
         raise InputError(f"{path} is not an FMU: it is not a file")
-    return _describe(path.absolute(), (status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns))
+    return _describe(path.absolute(), stamp)
 
 
 @functools.lru_cache(maxsize=8)

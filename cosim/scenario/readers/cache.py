@@ -5,6 +5,8 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from cosim.storage import file_stamp
+
 Parsed = TypeVar("Parsed")
 _FILES_KEPT = 8
 
@@ -12,11 +14,10 @@ _FILES_KEPT = 8
 def parse_once(parse: Callable[..., Parsed], path: Path, *options: Hashable) -> Parsed:
     """`parse(path, *options)`, from memory if the file has not changed since it was last parsed."""
     try:
-        status = path.stat()
+        stamp = file_stamp(path)
     except (OSError, ValueError):
         return parse(path, *options)  # which says what is wrong with the file
-    version = (path.absolute(), status.st_size, status.st_mtime_ns, status.st_ino)
-    return cast(Parsed, _parse(parse, path, options, version))
+    return cast(Parsed, _parse(parse, path, options, (path.absolute(), stamp)))
 
 
 @lru_cache(maxsize=_FILES_KEPT)

@@ -18,6 +18,7 @@ from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, map_paths, shipped_plants
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.schema import Scenario
+from cosim.storage import file_digest, file_stamp
 from cosim.study.execution.jobs import Context, Job
 from cosim.study.execution.objects import pickled
 from cosim.study.schema import Study
@@ -33,9 +34,7 @@ class Inputs:
         self._study = study
         self._objects = {label: pickled(controller) for label, controller in objects.items()}
         self._files: dict[Path, tuple[str, object]] = {}  # each one's digest, and its stamp at that time
-        self._needs: dict[
-            str, list[str]
-        ] = {}  # by path: the digests of the file, and of those that it imports
+        self._needs: dict[str, list[str]] = {}  # by path: the digests of the file and of its imports
         self._fmus: dict[tuple[Path, Path], Path] = {}
         self._further = [self._digests(name) for name in study.files]
         self.context = Context(
@@ -116,8 +115,7 @@ class Inputs:
         try:
             if not path.is_file():
                 raise InputError(f"there is no file {path}")
-            with path.open("rb") as file:
-                self._files[path] = hashlib.file_digest(file, "sha256").hexdigest(), stamp
+            self._files[path] = file_digest(path), stamp
         except OSError as error:
             raise InputError(f"{path} cannot be read: {error.strerror}") from None
         return self._files[path][0]
@@ -135,7 +133,7 @@ def software_digest() -> str:
     for package in (Path(__file__).parents[2], Path(toolkit.__file__).parent):
         sources = sorted(package.rglob("*.py"))
         files += [file for file in sources if not _NO_PART_OF_A_RUN & {*file.relative_to(package).parts}]
-    return _digest([versions(), [hashlib.sha256(file.read_bytes()).hexdigest() for file in files]])
+    return _digest([versions(), [file_digest(file) for file in files]])
 
 
 def _digest(content: Any) -> str:
@@ -144,8 +142,7 @@ def _digest(content: Any) -> str:
 
 def _stamp(path: Path) -> object:
     with suppress(OSError):
-        status = path.stat()
-        return status.st_size, status.st_mtime_ns
+        return file_stamp(path)
     return None
 
 
