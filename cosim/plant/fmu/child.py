@@ -5,7 +5,6 @@ import json
 import os
 import queue
 import re
-import signal
 import subprocess
 import tempfile
 import threading
@@ -16,6 +15,7 @@ from typing import IO, Any
 from cosim.errors import InputError
 from cosim.plant.fmu import keeper
 from cosim.plant.fmu.job import Fault
+from cosim.processes import OWN_GROUP, command, crash_cause, end_descendants
 
 _KEEPER_WAIT = 30.0  # s
 
@@ -78,15 +78,13 @@ def _start(folder: Path) -> "subprocess.Popen[bytes]":
     }
     with (folder / keeper.LOG).open("ab") as log:
         return subprocess.Popen(
-            keeper.command(keeper.__name__, str(folder), str(os.getpid())),
+            command(keeper.__name__, str(folder), str(os.getpid())),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=log,
             cwd=folder,
             env=environment,
-            # Out of reach of Ctrl-C, and of a signal to the run's whole process group.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            **OWN_GROUP,
         )
 
 
@@ -103,9 +101,7 @@ def _ending(status: int | None) -> str:
     if status is None:
         return "lost its supervising process"
     if status < 0:
-        names = {each.value: each.name for each in signal.Signals}
-        hint = ", perhaps for lack of memory" if names.get(-status) == "SIGKILL" else ""
-        return f"crashed ({names.get(-status, f'signal {-status}')}{hint})"
+        return f"crashed ({crash_cause(status)})"
     return (
         f"crashed (exception {status:#x})" if status > 255 else f"ended its process with exit status {status}"
     )
@@ -115,12 +111,12 @@ def _stop(process: "subprocess.Popen[bytes]", folder: Path, owner: int) -> None:
     if os.getpid() != owner:  # a forked copy of the run
         return
     if os.name == "nt":  # where the keeper is given no chance to act
-        keeper.end_descendants(process.pid)
+        end_descendants(process.pid)
     process.terminate()
     try:
         process.wait(_KEEPER_WAIT)
     except subprocess.TimeoutExpired:
-        keeper.end_descendants(process.pid)
+        end_descendants(process.pid)
         process.kill()
         process.wait()
     finally:

@@ -18,6 +18,8 @@ import sys
 import threading
 from pathlib import Path
 
+from cosim.processes import command, end_descendants, end_group
+
 LOG = "log"
 WORK = "work"
 TEMPORARY = "tmp"
@@ -26,38 +28,6 @@ _POLL = 0.1  # s
 _LOG_BYTES = 8 * 1024 * 1024
 _LOG_KEPT_BYTES = 16_384
 _PR_SET_CHILD_SUBREAPER = 36
-# Finds the very package that the run uses, and searches the run's other folders only after Python's own, so
-# that a user's `random.py` shadows nothing.
-_BOOTSTRAP = (
-    "import sys, json, importlib; root, paths, module, *arguments = sys.argv[1:];"
-    "sys.path.insert(0, root); import cosim; del sys.path[0];"
-    "sys.path += [path for path in json.loads(paths) if path not in sys.path];"
-    "importlib.import_module(module).main(*arguments)"
-)
-
-
-def command(module: str, *arguments: str) -> list[str]:
-    """The command that calls a module's `main` in a new interpreter whose C streams are unbuffered."""
-    root = Path(__file__).resolve().parents[3]
-    paths = [str(Path(path).absolute()) for path in sys.path if path]
-    return [sys.executable, "-P", "-u", "-c", _BOOTSTRAP, str(root), json.dumps(paths), module, *arguments]
-
-
-def end_descendants(pid: int) -> None:
-    """Kill every process below `pid`, including those started meanwhile."""
-    import psutil
-
-    for _ in range(100):
-        try:
-            descendants = psutil.Process(pid).children(recursive=True)
-        except psutil.Error:
-            return
-        if not descendants:
-            return
-        for process in descendants:
-            with contextlib.suppress(psutil.Error):
-                process.kill()
-        psutil.wait_procs(descendants, timeout=0.05)
 
 
 def remove_folder(folder: Path) -> None:
@@ -115,9 +85,7 @@ def _next_event(events: "queue.SimpleQueue[int | None]", run: int, log: Path) ->
 
 
 def _end(worker: "subprocess.Popen[bytes]") -> None:
-    if sys.platform != "win32":
-        with contextlib.suppress(OSError):
-            os.killpg(worker.pid, signal.SIGKILL)
+    end_group(worker.pid)
     end_descendants(os.getpid())
     # That search misses the worker's children if the worker vanishes during it.
     worker.wait()

@@ -4,7 +4,6 @@ import json
 import os
 import pickle
 import re
-import signal
 import subprocess
 import sys
 import threading
@@ -14,7 +13,7 @@ from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
 from cosim.errors import RunError
-from cosim.plant.fmu import keeper
+from cosim.processes import OWN_GROUP, command, crash_cause, end_group, signal_name
 from cosim.scenario.durations import spell
 from cosim.study.execution.jobs import Context, Job, Reply, Workers
 
@@ -65,7 +64,7 @@ class Pool:
         self._forget(process)
         if self._closed or isinstance(reply, dict):
             raise Closed
-        killed = _signal_name(process.returncode) in _FROM_OUTSIDE
+        killed = signal_name(process.returncode) in _FROM_OUTSIDE
         if not started and not killed:
             raise RunError("a worker process ended as it started; what it printed, if anything, says why")
         return {"error": _obituary(process.returncode, reply, self._setting[0].timeout)}, killed
@@ -100,12 +99,11 @@ def local_workers(context: Context, count: int | None) -> Iterator[Workers]:
 def _start() -> "subprocess.Popen[bytes]":
     try:
         return subprocess.Popen(
-            keeper.command("cosim.study.execution.worker"),
+            command("cosim.study.execution.worker"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | _ONE_THREAD,
-            start_new_session=True,  # out of reach of Ctrl-C, which would pass for a failed run
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+            **OWN_GROUP,  # or Ctrl-C would pass for a failed run
         )
     except OSError as error:
         raise RunError(f"a worker process cannot be started: {error}") from error
@@ -135,15 +133,9 @@ def _hang_up(process: "subprocess.Popen[bytes]") -> None:
 def _end(process: "subprocess.Popen[bytes]") -> None:
     with suppress(subprocess.TimeoutExpired):
         process.wait(_FAREWELL)
-    if sys.platform != "win32":
-        with suppress(OSError):
-            os.killpg(process.pid, signal.SIGKILL)
+    end_group(process.pid)
     process.kill()
     process.wait()
-
-
-def _signal_name(status: int) -> str | None:
-    return next((each.name for each in signal.Signals if each.value == -status), None)
 
 
 def _obituary(status: int, words: str, timeout: float) -> str:
@@ -153,7 +145,6 @@ def _obituary(status: int, words: str, timeout: float) -> str:
     place = f" in {foreign[-1][1].strip()} of {foreign[-1][0].name}" if foreign else ""
     if re.search(r"^Timeout \(", words, re.MULTILINE):
         return f"the run hung{place}: no step ended in {spell(timeout)} (if it is only slow, raise timeout)"
-    if name := _signal_name(status):
-        hint = ", perhaps for lack of memory" if name == "SIGKILL" else ""
-        return f"the run's process crashed{place} ({name}{hint})"
+    if signal_name(status):
+        return f"the run's process crashed{place} ({crash_cause(status)})"
     return f"the run's process ended with exit status {status}"
