@@ -3,6 +3,7 @@
 import numpy as np
 
 from cosim import limits
+from cosim.arrays import Array
 from cosim.control.building import design_errors
 from cosim.control.package import toolkit
 from cosim.control.task import task_of
@@ -11,7 +12,7 @@ from cosim.results.result import Result
 from cosim.results.timeseries import zone_values
 from cosim.scenario.schema import Scenario
 from cosim.simulation import Simulation
-from cosim.world.conditions import Array, sample_conditions
+from cosim.world.conditions import sample_conditions
 
 _MATCH = 0.05  # K by which the plant may differ from the model, for the model's optimum to be the plant's
 _TIME_LIMIT = 600.0  # s

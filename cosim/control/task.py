@@ -2,12 +2,13 @@
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
 from cosim.scenario.model import ModelSettings
 from cosim.scenario.schema import Scenario
 from cosim.scenario.site import AirSettings
 from cosim.scenario.zones import each
-from cosim.world.conditions import Array, Conditions
+from cosim.world.conditions import Conditions
 
 
 def rc_model(settings: ModelSettings, air: AirSettings, zones: int) -> toolkit.RCModel:

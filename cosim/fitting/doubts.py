@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.fitting import zone as at
 from cosim.fitting.identification import Identified
-from cosim.fitting.measurements import Array, Flags
+from cosim.fitting.measurements import Flags
 from cosim.fitting.regression import Estimate
 from cosim.fitting.validation import Validation
 from cosim.fitting.zone import Zone

@@ -4,11 +4,12 @@ from contextlib import closing
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.control.guard import Guard
 from cosim.control.package import toolkit
 from cosim.control.task import system_of
 from cosim.errors import InputError, RunError, warn
-from cosim.fitting.measurements import Array, Flags, Measurements
+from cosim.fitting.measurements import Flags, Measurements
 from cosim.loop import closed_loop
 from cosim.plant.opening import open_plant
 from cosim.results.record import Record

@@ -6,8 +6,9 @@ from itertools import combinations
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.fitting import zone as at
-from cosim.fitting.measurements import Array, Measurements
+from cosim.fitting.measurements import Measurements
 from cosim.fitting.noise import likeliest_levels
 from cosim.fitting.regression import Estimate, Regression
 from cosim.fitting.zone import Zone, step_maps, zones_of

@@ -6,8 +6,9 @@ from functools import lru_cache
 import casadi as ca
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
-from cosim.fitting.measurements import Array, Flags
+from cosim.fitting.measurements import Flags
 from cosim.fitting.zone import Zone
 
 _UNKNOWN_MASS = 2.0  # K, how far the mass may be from the air at the start

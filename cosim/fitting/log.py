@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.errors import InputError, suggest, warn
-from cosim.fitting.measurements import Array, Measurements, check_length
+from cosim.fitting.measurements import Measurements, check_length
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.quantities import Quantity
 from cosim.scenario.readers.resampling import Column, resample

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim import limits
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.scenario.durations import spell
 
-Array = NDArray[np.float64]
 Flags = NDArray[np.bool_]
 
 _SHORTEST = 2 * 86_400.0  # s

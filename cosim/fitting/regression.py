@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
 from cosim.fitting import zone as at
 from cosim.fitting.kalman import ZoneFilter
-from cosim.fitting.measurements import Array
 from cosim.fitting.noise import find_jumps, first_guess, likeliest_levels, suspect_jumps
 from cosim.fitting.zone import Zone, predictions, step_maps
 

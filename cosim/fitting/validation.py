@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
-from cosim.fitting.measurements import Array, Measurements
+from cosim.fitting.measurements import Measurements
 from cosim.scenario.durations import spell
 from cosim.scenario.model import ModelSettings
 

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from cosim.fitting.measurements import Array, Flags, Measurements
+from cosim.arrays import Array
+from cosim.fitting.measurements import Flags, Measurements
 from cosim.scenario.site import AirSettings
 
 # Where each parameter is in a vector: capacities in kJ/K, conductances in kW/K, apertures in m2. From WALLS

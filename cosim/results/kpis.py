@@ -9,9 +9,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cosim.arrays import Array
 from cosim.results.timeseries import zone_values
-
-Array = NDArray[np.float64]
 
 _HOUR = 3600.0
 _DEMAND_WINDOW = 900.0  # s

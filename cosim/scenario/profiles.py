@@ -9,10 +9,11 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
+from cosim.arrays import Array
 from cosim.errors import suggest
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
-from cosim.scenario.readers.held import Array, held_at, held_mean
+from cosim.scenario.readers.held import held_at, held_mean
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import on_clock
 from cosim.scenario.readers.table import TimeZone, read_table

@@ -4,8 +4,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.plant.protocol import PlantInput
 from cosim.scenario.paths import locate, shipped_weather
@@ -13,8 +13,6 @@ from cosim.scenario.profiles import Profile, Quantity, sample
 from cosim.scenario.readers.weather import read_weather
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each
-
-Array = NDArray[np.float64]
 
 # Values outside these are mistakes, most often of unit.
 _PLAUSIBLE = {

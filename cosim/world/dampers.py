@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each
-from cosim.world.conditions import Array
 
 
 class Dampers:

@@ -4,9 +4,10 @@ import math
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
 from cosim.scenario.schema import Scenario
-from cosim.world.conditions import Array, Conditions
+from cosim.world.conditions import Conditions
 from cosim.world.randomness import Stream, generator
 
 _HOUR = 3600.0

@@ -5,10 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.arrays import Array
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each
-from cosim.world.conditions import Array
 from cosim.world.randomness import Stream, generator
 
 

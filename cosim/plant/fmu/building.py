@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.control.package import toolkit
 from cosim.plant.fmu.description import describe
 from cosim.plant.fmu.locating import fmu_of
@@ -16,7 +17,7 @@ from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants
 from cosim.scenario.schema import Scenario
 from cosim.storage import file_digest, file_stamp
-from cosim.world.conditions import Array, Conditions, weather_path
+from cosim.world.conditions import Conditions, weather_path
 
 
 def open_building(scenario: Scenario, conditions: Conditions, system: toolkit.System) -> Opened:

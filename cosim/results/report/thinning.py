@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.results.kpis import Array
+from cosim.arrays import Array
 
 Indices = NDArray[np.intp]
 

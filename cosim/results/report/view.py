@@ -8,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cosim.results.kpis import Array, Trace
+from cosim.arrays import Array
+from cosim.results.kpis import Trace
 from cosim.results.report.style import INK, colours
 from cosim.results.result import Comparison, Result
 from cosim.results.timeseries import zone_values

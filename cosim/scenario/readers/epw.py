@@ -9,9 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim import limits
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.scenario.readers.cells import Row, split_rows
-from cosim.scenario.readers.held import Array
 from cosim.scenario.readers.resampling import Column
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.readers.timeline import DAY, Timeline, typical_years

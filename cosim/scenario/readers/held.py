@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-Array = NDArray[np.float64]
+from cosim.arrays import Array
 
 # Times that differ by less than this, in seconds, are the same instant.
 TOLERANCE = 1e-4

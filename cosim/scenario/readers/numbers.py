@@ -6,9 +6,9 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.scenario.readers.cells import Sheet
-from cosim.scenario.readers.held import Array
 
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "n/e"}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}

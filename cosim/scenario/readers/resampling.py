@@ -5,10 +5,11 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.errors import InputError, warn
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import spell
-from cosim.scenario.readers.held import TOLERANCE, Array, held_at, held_mean
+from cosim.scenario.readers.held import TOLERANCE, held_at, held_mean
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.timeline import DAY, Rows, Timeline, rows_in_run, start_in_file
 

@@ -9,10 +9,10 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
+from cosim.arrays import Array
 from cosim.errors import InputError, suggest, warn
 from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.cells import Sheet, read_sheet
-from cosim.scenario.readers.held import Array
 from cosim.scenario.readers.numbers import is_number, parse_numbers
 from cosim.scenario.readers.quantities import Quantity
 from cosim.scenario.readers.resampling import Column, resample

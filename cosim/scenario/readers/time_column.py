@@ -7,11 +7,12 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.scenario import durations
 from cosim.scenario.readers.cells import Sheet
 from cosim.scenario.readers.dates import Stamp, is_compact_date, is_time_of_day, looks_like_date, parse_dates
-from cosim.scenario.readers.held import TOLERANCE, Array
+from cosim.scenario.readers.held import TOLERANCE
 from cosim.scenario.readers.numbers import parse_numbers
 from cosim.scenario.readers.timeline import DAY, Rows, Timeline, typical_years
 from cosim.scenario.readers.units import split_header

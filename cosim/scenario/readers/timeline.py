@@ -9,10 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.arrays import Array
 from cosim.errors import InputError
 from cosim.scenario.clock import DEFAULT_YEAR, Clock
 from cosim.scenario.durations import spell
-from cosim.scenario.readers.held import TOLERANCE, Array
+from cosim.scenario.readers.held import TOLERANCE
 
 DAY = 86_400.0
 Rows = NDArray[np.intp]

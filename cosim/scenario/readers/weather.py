@@ -8,11 +8,11 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from cosim.arrays import Array
 from cosim.errors import InputError, warn
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.epw import parse_epw
-from cosim.scenario.readers.held import Array
 from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
 from cosim.scenario.readers.units import split_header

@@ -5,13 +5,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from cosim.arrays import Array
 from cosim.study.analysis.judging import FAILED, WATCHED
 from cosim.study.axes import Axis, Span
 from cosim.study.schema import Study
-
-Array = NDArray[np.float64]
 
 _MOST_OPTIONS = 100  # a key with more is left out, as each takes a term of the fit
 
