@@ -7,7 +7,7 @@ import typer
 
 import cosim
 from cosim.cli.options import ScenarioArgument, Settings, overrides
-from cosim.cli.terminal import console, progress_bar, say
+from cosim.cli.terminal import console, new_table, progress_bar, say
 from cosim.errors import InputError
 
 
@@ -75,11 +75,8 @@ def _by_signal(entries: list[str] | None, flag: str, example: str) -> dict[str, 
 
 
 def _show(result: "cosim.Fit") -> None:
-    from rich import box
-    from rich.table import Table
-
     errors = result.errors
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table = new_table()
     table.add_column("K RMS, ahead by")
     for lead in errors.index:
         table.add_column(lead, justify="right")

@@ -8,7 +8,7 @@ import typer
 
 import cosim
 from cosim.cli.options import Out, Report, ScenarioArgument, Settings, default_folder, overrides
-from cosim.cli.terminal import console, plain, progress_bar, say
+from cosim.cli.terminal import console, new_table, plain, progress_bar, say
 
 _SPEC = "such as tracking, lempc:m=8,mode=robust, pi or my.py:MyController"
 _COLUMNS = {
@@ -67,10 +67,7 @@ def compare(
 
 
 def _show(summaries: Iterable[Mapping[str, Any]]) -> None:
-    from rich import box
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table = new_table()
     table.add_column("controller", overflow="fold")
     for heading in _COLUMNS:
         table.add_column(heading, justify="right", no_wrap=True)

@@ -6,7 +6,7 @@ import typer
 
 import cosim
 from cosim.cli.options import Out, Report, default_folder, overrides
-from cosim.cli.terminal import console, plain, progress_bar, say
+from cosim.cli.terminal import console, new_table, plain, progress_bar, say
 from cosim.errors import RunError
 
 
@@ -45,12 +45,9 @@ def study(
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from rich import box
-    from rich.table import Table
-
     from cosim.study.wording import median, spell_interval
 
-    table = Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
+    table = new_table()
     table.add_column("controller", overflow="fold")
     table.add_column("verdict", no_wrap=True)
     interval = f"{100 * summary['confidence']:g} % interval"

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.table import Table
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -27,6 +28,13 @@ def console(*, stderr: bool = False) -> "Console":
 def plain(text: str) -> str:
     """The text without the characters that would steer a terminal."""
     return _CONTROL.sub("?", text)
+
+
+def new_table() -> "Table":
+    from rich import box
+    from rich.table import Table
+
+    return Table(box=box.SIMPLE_HEAD, padding=(0, 1, 0, 0), show_edge=False)
 
 
 def say(text: str) -> None:
