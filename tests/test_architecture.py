@@ -8,7 +8,7 @@ ROOT = Path(__file__).resolve().parents[1]
 # A part may import from those before it.
 LAYERS = (
     *("controllers", "errors", "limits", "shipped", "interrupts"),
-    *("storage", "processes", "arrays", "scenario", "export"),
+    *("storage", "processes", "arrays", "wording", "scenario", "export"),
     *("control.package", "plant.protocol", "world", "control", "plant", "results"),
     *("loop", "simulation", "bound", "running", "fitting", "study", "cli", "__main__"),
 )

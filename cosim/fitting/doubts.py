@@ -12,6 +12,7 @@ from cosim.fitting.regression import Estimate
 from cosim.fitting.validation import Validation
 from cosim.fitting.zone import Zone
 from cosim.scenario.readers.timeline import DAY
+from cosim.wording import first_few
 
 _KEYS = {
     at.CAPACITY: "capacity",
@@ -100,5 +101,4 @@ def _daily_jumps(zone: Zone, estimate: Estimate) -> Array:
 
 def _zones(flags: Flags) -> str:
     numbers = [str(index + 1) for index in np.flatnonzero(flags)]
-    more = f" and {len(numbers) - _ZONES_NAMED} more" if len(numbers) > _ZONES_NAMED else ""
-    return f"zone{'s' * (len(numbers) > 1)} {', '.join(numbers[:_ZONES_NAMED])}{more}"
+    return f"zone{'s' * (len(numbers) > 1)} {first_few(numbers, _ZONES_NAMED)}"

@@ -15,6 +15,7 @@ from cosim.scenario.readers.resampling import Column, resample
 from cosim.scenario.readers.table import Table, read_table
 from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import validate
+from cosim.wording import quoted_headers
 from cosim.world.conditions import sample_conditions
 
 Names = Mapping[str, str | Sequence[str]]
@@ -91,7 +92,7 @@ def _columns(
                 raise InputError(
                     f'{path}: has no column "{usual[-1].format(1)}"; name the {signal} column'
                     f"{' of each zone in turn' * (count > 1)}, as in --column {signal}=HEADER. It has "
-                    + (", ".join(f'"{header}"' for header in table.columns[:12]) or "only times")
+                    + (quoted_headers(table.columns) or "only times")
                 )
             continue
         if len(names) != count:

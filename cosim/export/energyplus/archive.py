@@ -14,6 +14,7 @@ from cosim.errors import InputError
 from cosim.export.energyplus.interface import Variable, engine_settings
 from cosim.export.energyplus.model import VERSION, Model
 from cosim.storage import written_whole
+from cosim.wording import visible
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = "energyplus"
@@ -53,19 +54,13 @@ def fmu_files(model: Model, variables: list[Variable], step: float) -> dict[str,
     return {"modelDescription.xml": _describe(model, variables, step, digest(files))} | files
 
 
-def _printable(text: str) -> str:
-    return "".join(character if character.isprintable() else " " for character in text)
-
-
 def _describe(model: Model, variables: list[Variable], step: float, guid: str) -> bytes:
     root = xml.Element(
         "fmiModelDescription",
         fmiVersion="2.0",
-        modelName=_printable(model.source.stem),
+        modelName=visible(model.source.stem),
         guid=str(uuid.UUID(guid[:32])),
-        description=_printable(
-            f"{model.source.name} with {model.weather_source.name}, in EnergyPlus {VERSION}"
-        ),
+        description=visible(f"{model.source.name} with {model.weather_source.name}, in EnergyPlus {VERSION}"),
         generationTool="hvac-cosim with PythonFMU",
         variableNamingConvention="structured",
     )
@@ -102,7 +97,7 @@ def _describe_variable(variable: Variable, reference: int) -> xml.Element:
         "ScalarVariable",
         name=variable.name,
         valueReference=str(reference),
-        description=_printable(variable.description),
+        description=visible(variable.description),
         causality=variable.causality,
         variability="fixed" if variable.causality == "parameter" else "continuous",
     )

@@ -6,6 +6,7 @@ import casadi
 import numpy as np
 
 from cosim.errors import InputError
+from cosim.wording import first_few
 
 _JUMPS = frozenset(
     (casadi.OP_LT, casadi.OP_LE, casadi.OP_EQ, casadi.OP_NE, casadi.OP_FLOOR, casadi.OP_CEIL, casadi.OP_SIGN)
@@ -111,5 +112,4 @@ def _is_singular(slope: casadi.SX) -> bool:
 
 
 def listing(names: Sequence[str]) -> str:
-    shown = ", ".join(f'"{name}"' for name in names[:_NAMES_SHOWN])
-    return shown if len(names) <= _NAMES_SHOWN else f"{shown} and {len(names) - _NAMES_SHOWN} more"
+    return first_few([f'"{name}"' for name in names], _NAMES_SHOWN)

@@ -8,6 +8,7 @@ from cosim.plant.fmu.channels import INPUTS, ROLES, Channel, default_names, find
 from cosim.plant.fmu.description import Description
 from cosim.plant.fmu.variables import Slot, Variable
 from cosim.scenario.signals import Signals
+from cosim.wording import first_few
 
 _NAMES_SHOWN = 8
 
@@ -104,9 +105,8 @@ def _unfed(fmu: Description, claimed: set[Slot]) -> tuple[Variable, ...]:
             unfed.setdefault(variable.slot, variable)
     if unfed:
         shown = [f"{each.name} = {each.start or 0}" if each.numeric else each.name for each in unfed.values()]
-        more = f" and {len(shown) - _NAMES_SHOWN} more" if len(shown) > _NAMES_SHOWN else ""
         warn(
             f"plant.inputs: nothing feeds these inputs of {fmu.path.name}, so they keep their start values: "
-            f"{', '.join(shown[:_NAMES_SHOWN])}{more}"
+            f"{first_few(shown, _NAMES_SHOWN)}"
         )
     return tuple(variable for variable in unfed.values() if variable.numeric)

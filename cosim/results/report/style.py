@@ -15,6 +15,8 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
+from cosim.wording import visible
+
 WIDTH = 5.6  # inches; with text of FONT points, a figure can be read on a phone
 FONT = 9.5
 INK, MUTED, GRID = "#1f2933", "#66717e", "#e4e7eb"
@@ -63,7 +65,7 @@ def colours(labels: Iterable[str]) -> dict[str, str]:
 
 def plain(text: str, longest: int = 48) -> str:
     """A user's text as Matplotlib must be given it: on one line, of bounded length, and never mathtext."""
-    text = "".join(character if character.isprintable() else " " for character in text)
+    text = visible(text)
     if len(text) > longest:
         tail = (longest - 1) // 2
         text = f"{text[: longest - 1 - tail]}…{text[-tail:]}"

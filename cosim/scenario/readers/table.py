@@ -19,6 +19,7 @@ from cosim.scenario.readers.resampling import Column, resample
 from cosim.scenario.readers.time_column import Times, read_times
 from cosim.scenario.readers.units import conversion, split_header
 from cosim.scenario.readers.zones import find_zone
+from cosim.wording import quoted_headers
 
 _MISSING_CODES = (-999, -999.9, -9999, -9999.9, -99999)
 _MISSING_TEMPERATURES = (-99, -99.9, 999, 999.9, 9999, 9999.9)
@@ -100,7 +101,7 @@ class Table:
         return [index for index in range(len(self._sheet.headers)) if index not in self._times.columns]
 
     def _listed(self, columns: list[int]) -> str:
-        return ", ".join(f'"{self._sheet.headers[index]}"' for index in columns[:12]) or "only times"
+        return quoted_headers([self._sheet.headers[index] for index in columns]) or "only times"
 
     def _index(self, name: str) -> int | None:
         wanted = " ".join(name.split())

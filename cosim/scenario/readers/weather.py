@@ -17,6 +17,7 @@ from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
 from cosim.scenario.readers.units import split_header
 from cosim.scenario.section import Section
+from cosim.wording import quoted_headers
 
 # Headers without their unit, case, spaces and signs. The first pattern that fits any column decides.
 _OUTDOOR = (
@@ -62,9 +63,7 @@ class Weather:
     """The weather at each sample of a run."""
 
     outdoor: Array  # degC
-    solar: (
-        Array | None
-    )  # kW/m2, global horizontal, the mean over the step that starts there; None if not given
+    solar: Array | None  # kW/m2, global horizontal, the mean over the step that starts there, if given
 
 
 def is_epw(path: Path) -> bool:
@@ -98,10 +97,12 @@ def _from_csv(file: WeatherFile) -> tuple[Column, Column | None]:
     solar = file.solar_column or _recognise(table, _SOLAR, file, "solar_column")
     if outdoor is None or (solar is None and file.solar_unit is not None):
         key = "outdoor_column" if outdoor is None else "solar_column"
-        raise InputError(f"{file.file}: give the {key}, as none of {_quoted(table.columns)} has a usual name")
+        raise InputError(
+            f"{file.file}: give the {key}, as none of {quoted_headers(table.columns)} has a usual name"
+        )
     similar = [name for name in table.columns if re.search(r"(?i)sol|sun|rad|strahl|dni|dhi|w.m", name)]
     if solar is None and similar:
-        warn(f"{file.file}: no sun is read; if it is among {_quoted(similar)}, give the solar_column")
+        warn(f"{file.file}: no sun is read; if it is among {quoted_headers(similar)}, give the solar_column")
     return (
         table.column(outdoor, "outdoor", file.outdoor_unit),
         None if solar is None else table.column(solar, "solar", file.solar_unit),
@@ -119,11 +120,7 @@ def _recognise(table: Table, patterns: tuple[str, ...], file: WeatherFile, key: 
             )
         ]
         if len(found) > 1:
-            raise InputError(f"{file.file}: give the {key}, as it could be any of {_quoted(found)}")
+            raise InputError(f"{file.file}: give the {key}, as it could be any of {quoted_headers(found)}")
         if found:
             return found[0]
     return None
-
-
-def _quoted(headers: list[str]) -> str:
-    return ", ".join(f'"{header}"' for header in headers[:12])
