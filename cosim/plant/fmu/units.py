@@ -4,7 +4,8 @@ import functools
 import math
 import re
 from dataclasses import dataclass
-from typing import Any
+
+from cosim.scenario.readers.units import unit_registry
 
 TEMPERATURE = "temperature"
 MASS_FLOW = "mass flow"
@@ -79,17 +80,10 @@ def parse_unit(text: str) -> Unit | None:
     ):
         return None
     try:
-        one = _registry().Quantity(1.0, re.sub(r"(-?\d)", r"**\1", plain.replace(".", "*")))
+        one = unit_registry().Quantity(1.0, re.sub(r"(-?\d)", r"**\1", plain.replace(".", "*")))
     except Exception:  # pint's parser raises many kinds
         return None
     for quantity, ours in _IN_PINT.items():
         if one.is_compatible_with(ours):
             return Unit(quantity, float(one.to(ours).magnitude))
     return Unit(OTHER, 1.0)
-
-
-@functools.cache
-def _registry() -> Any:
-    import pint
-
-    return pint.UnitRegistry()

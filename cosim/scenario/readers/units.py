@@ -161,7 +161,8 @@ def _physical(unit: str, quantity: Quantity, spacing: float, where: str) -> Conv
 
 
 @cache
-def _registry() -> Any:
+def unit_registry() -> Any:
+    """pint's, which is slow to make, and so is made once and only for an uncommon unit."""
     import pint
 
     return pint.UnitRegistry()
@@ -174,14 +175,14 @@ def _parse(unit: str) -> Any:
         return None
     expression = re.sub(r"(-?\d)", r"**\1", re.sub(r"[ .·]", "*", unit))
     try:
-        return _registry().parse_units(expression)
+        return unit_registry().parse_units(expression)
     except Exception:  # pint has no one class for text that it cannot read
         return None
 
 
 def _convert(source: str, target: str) -> Conversion | None:
     try:
-        zero, far = (_registry().convert(value, _parse(source), _parse(target)) for value in (0.0, 1e6))
+        zero, far = (unit_registry().convert(value, _parse(source), _parse(target)) for value in (0.0, 1e6))
     except Exception:  # nor for units that it cannot convert: a squared decibel fails an assertion
         return None
     return (far - zero) / 1e6, zero
