@@ -21,6 +21,7 @@ PLATFORMS = {
     "win64": (".dll", ("x86_64-windows-gnu",)),
     "darwin64": (".dylib", ("x86_64-macos.11.0", "aarch64-macos.11.0")),
 }
+FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
 _ZIG = (sys.executable, "-P", "-m", "ziglang", "cc")
 # Without fused multiply-adds, every processor rounds alike.

@@ -8,14 +8,18 @@ from pathlib import Path
 import fmpy
 
 from cosim.errors import InputError
-from cosim.export.compiler import PLATFORMS, compile_for_this_machine, cross_compile, local_platform
+from cosim.export.compiler import (
+    FMI_HEADERS,
+    PLATFORMS,
+    compile_for_this_machine,
+    cross_compile,
+    local_platform,
+)
 from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifier
 from cosim.export.modelica.source import flatten
 from cosim.export.modelica.symbols import located
 from cosim.export.modelica.translate import translate
 from cosim.storage import written_whole
-
-FMI_HEADERS = Path(fmpy.__file__).parent / "c-code"
 
 
 def export_modelica(

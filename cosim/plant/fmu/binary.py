@@ -60,14 +60,13 @@ def load_or_compile(fmu: Description, folder: Path, load: Callable[[], Loaded]) 
 
 
 def _compile(fmu: Description, sources: Path, out: Path) -> None:
-    from cosim.export.compiler import compile_for_this_machine
+    from cosim.export.compiler import FMI_HEADERS, compile_for_this_machine
 
     out.parent.mkdir(parents=True, exist_ok=True)
     out.unlink(missing_ok=True)
-    headers = Path(fmpy.__file__).parent / "c-code"
     compile_for_this_machine(
         [sources / posixpath.normpath(f"./{name}") for name in fmu.sources.files],
-        [sources, *(sources / name for name in fmu.sources.include), headers],
+        [sources, *(sources / name for name in fmu.sources.include), FMI_HEADERS],
         out,
         # A shared library exports the FMI functions without the model's prefix.
         defines=(*fmu.sources.defines, f"FMI{fmu.major}_OVERRIDE_FUNCTION_PREFIX"),
