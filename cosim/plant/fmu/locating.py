@@ -1,6 +1,7 @@
 """From the file that a user names to an FMU."""
 
 from pathlib import Path
+from typing import TypeGuard
 
 from cosim.errors import InputError
 from cosim.export.energyplus.cache import cached_fmu
@@ -12,6 +13,10 @@ def fmu_of(path: Path, weather: Path | None, what: str) -> Path:
         raise InputError(f"{what}: {path.name} is Modelica source; make an FMU of it with cosim export")
     if path.suffix.lower() != ".idf":
         return path
-    if weather is None or not weather.name.lower().endswith((".epw", ".epw.gz")):
+    if not suits_energyplus(weather):
         raise InputError(f"conditions.weather: EnergyPlus needs an EPW file to run {path.name}")
     return cached_fmu(path, weather)
+
+
+def suits_energyplus(weather: Path | None) -> TypeGuard[Path]:
+    return weather is not None and weather.name.lower().endswith((".epw", ".epw.gz"))

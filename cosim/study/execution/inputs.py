@@ -13,6 +13,7 @@ from cosim import limits, shipped
 from cosim.control.package import toolkit
 from cosim.errors import InputError, RunError
 from cosim.export.energyplus.cache import cached_fmu
+from cosim.plant.fmu.locating import suits_energyplus
 from cosim.results.summary import versions
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, map_paths, shipped_plants
@@ -56,9 +57,7 @@ class Inputs:
         if path.suffix.lower() not in (".idf", ".mo"):
             return path
         weather = weather_path(scenario)
-        if path.suffix.lower() == ".mo" or not (
-            weather and weather.name.lower().endswith((".epw", ".epw.gz"))
-        ):
+        if path.suffix.lower() == ".mo" or not suits_energyplus(weather):
             return None  # the rehearsal says what is wrong
         if (path, weather) not in self._fmus:
             self._fmus[path, weather] = cached_fmu(path, weather)
