@@ -10,7 +10,8 @@ from cosim.study.execution.inputs import Inputs
 from cosim.study.execution.jobs import Job, Workers, results_of
 from cosim.study.sampling import Case
 from cosim.study.schema import Distribution, Study
-from cosim.study.trials import Trial, scenario_of, settings_of, spell
+from cosim.study.trials import Trial, scenario_of, settings_of
+from cosim.study.wording import spell
 
 Probe = tuple[str, Job]  # what a refusal is blamed on, and the job that may be refused
 

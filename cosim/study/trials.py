@@ -33,12 +33,3 @@ def settings_of(spec: str) -> dict[str, Any]:
 
 def scenario_of(study: Study, trial: Trial) -> Scenario:
     return load(study.scenario, settings_of(study.controllers[trial.controller]) | trial.values)
-
-
-def spell(value: Any) -> str:
-    """A varied value, for people."""
-    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else str(_whole(value))
-
-
-def _whole(value: Any) -> Any:
-    return round(value) if isinstance(value, float) and abs(value) < 1e12 else value

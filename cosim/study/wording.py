@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 
 from cosim.study.analysis.judging import FAILED
-from cosim.study.trials import spell
+from cosim.study.schema import Requirement
 
 
 def headline(summary: dict[str, Any]) -> str:
@@ -54,3 +54,18 @@ def percent(share: float, rounding: Callable[[float], int]) -> str:
 
 def median(verdict: dict[str, Any], figure: str) -> str:
     return f"{verdict['quantiles'][figure]['50%']:.1f}" if figure in verdict["quantiles"] else ""
+
+
+def spell_requirement(name: str, limits: Requirement) -> str:
+    if limits.min is None or limits.max is None:
+        return f"{name} ≤ {limits.max:g}" if limits.min is None else f"{name} ≥ {limits.min:g}"
+    return f"{limits.min:g} ≤ {name} ≤ {limits.max:g}"
+
+
+def spell(value: Any) -> str:
+    """A varied value, for people."""
+    return f"{value:.4g}" if isinstance(value, float) and abs(value) < 1e4 else str(_whole(value))
+
+
+def _whole(value: Any) -> Any:
+    return round(value) if isinstance(value, float) and abs(value) < 1e12 else value

@@ -28,12 +28,6 @@ def severity(require: Mapping[str, Requirement], outcome: Outcome) -> list[float
     ]
 
 
-def spell_requirement(name: str, limits: Requirement) -> str:
-    if limits.min is None or limits.max is None:
-        return f"{name} ≤ {limits.max:g}" if limits.min is None else f"{name} ≥ {limits.min:g}"
-    return f"{limits.min:g} ≤ {name} ≤ {limits.max:g}"
-
-
 def _excesses(require: Mapping[str, Requirement], outcome: Outcome) -> Iterator[tuple[str, float]]:
     """As shares of their limits, or in the figure's own unit where the limit is zero."""
     for name, limits in require.items():

@@ -7,12 +7,11 @@ from typing import Any
 
 from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, number, write_page
 from cosim.results.report.style import colours
-from cosim.study.analysis.judging import FAILED, spell_requirement
+from cosim.study.analysis.judging import FAILED
 from cosim.study.report import clouds, keys
 from cosim.study.result import StudyResult
 from cosim.study.traces import Envelope
-from cosim.study.trials import spell
-from cosim.study.wording import finding, headline, percent, spell_interval
+from cosim.study.wording import finding, headline, percent, spell, spell_interval, spell_requirement
 
 _METHODS = {
     None: "Every point of the grid was run, so the shares are exact for this grid and say nothing beyond it.",
