@@ -10,8 +10,7 @@ import pytest
 
 from cosim import shipped
 from cosim.errors import InputError
-from cosim.export.compiler import compile_for_this_machine
-from cosim.export.modelica.build import FMI_HEADERS
+from cosim.export.compiler import FMI_HEADERS, compile_for_this_machine
 from tests.support.modelica import Unpacked
 
 
