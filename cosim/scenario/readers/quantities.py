@@ -6,7 +6,7 @@ from typing import Literal
 
 # "plain" is a price or an emission factor. "input" goes to an FMU as it is, and is never averaged,
 # so that a switch or a mode stays a whole number. "temperature" is a measured one, indoors.
-Quantity = Literal["outdoor", "temperature", "setpoint", "gain", "solar", "flow", "power", "plain", "input"]
+Quantity = Literal["outdoor", "temperature", "setpoint", "gain", "solar", "flow", "plain", "input"]
 
 
 @dataclass(frozen=True)
@@ -26,7 +26,6 @@ KINDS: dict[Quantity, Kind] = {
     "gain": Kind("kW", "mean"),
     "solar": Kind("kW/m2", "mean", -0.05, 2),
     "flow": Kind("kg/s", "mean"),
-    "power": Kind("kW", "mean"),
     "plain": Kind(None, "mean"),
     "input": Kind(None, "held"),
 }

@@ -15,7 +15,7 @@ from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.cells import Sheet, read_sheet
 from cosim.scenario.readers.numbers import is_number, parse_numbers
 from cosim.scenario.readers.quantities import Quantity
-from cosim.scenario.readers.resampling import Column, resample
+from cosim.scenario.readers.resampling import Column
 from cosim.scenario.readers.time_column import Times, read_times
 from cosim.scenario.readers.units import conversion, split_header
 from cosim.scenario.readers.zones import find_zone
@@ -81,21 +81,6 @@ class Table:
         codes = _MISSING_CODES + (_MISSING_TEMPERATURES if quantity in ("outdoor", "temperature") else ())
         values = np.where(np.isin(raw, codes), np.nan, raw * scale + offset)
         return Column(self._times.timeline, label, quantity, values)
-
-    def grid(self, step: float) -> Array:
-        """Every multiple of `step` from the first row to the last, in seconds."""
-        return np.arange(int(self.seconds[-1] / step + 1e-6) + 1, dtype=np.float64) * step
-
-    def resample(self, name: str | None, quantity: Quantity, step: float, unit: str | None = None) -> Array:
-        """A column in internal units at `grid(step)`. A short gap is a warning, a long one an error.
-
-        Temperatures are interpolated. Flows, gains, sun and power are the mean over the step that starts
-        at each time; the last of these lies past the file's end, and keeps the last value.
-        """
-        times, rows = self.grid(step), np.arange(len(self.seconds))
-        return resample(
-            self.column(name, quantity, unit), self.seconds, rows, self.start, times, step, times[-1]
-        )
 
     def _value_columns(self) -> list[int]:
         return [index for index in range(len(self._sheet.headers)) if index not in self._times.columns]

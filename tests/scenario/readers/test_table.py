@@ -8,6 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from cosim.errors import InputError, collect_warnings
+from cosim.scenario.readers.resampling import resample
 from cosim.scenario.readers.table import read_table
 from tests.support.datafiles import clock, rows, save, series
 
@@ -82,24 +83,27 @@ def test_faults_are_named(tmp_path, text, message):
         series(tmp_path, text, "gain")
 
 
+def every(step, table, name, quantity):
+    """A column at each multiple of `step` that the table spans."""
+    times, entries = np.arange(0.0, table.seconds[-1] + 1, step), np.arange(len(table.seconds))
+    column = table.column(name, quantity)
+    return resample(column, table.seconds, entries, table.start, times, step, times[-1]).tolist()
+
+
 def test_a_run_can_be_read_back(tmp_path):
     text = (
         "time_s,temperature_1_degC,flow_1_kg_s,power_kW,status\n"
         "0.0,31.0,0.5,4.0,optimal\n600.0,29.0,1.5,6.0,relaxed\n1200.0,28.0,,,\n"
     )
     table = read_table(save(tmp_path, text))
-    assert (table.start, table.seconds.tolist(), table.grid(400).tolist()) == (
-        None,
-        [0, 600, 1200],
-        [0, 400, 800, 1200],
-    )
+    assert (table.start, table.seconds.tolist()) == (None, [0, 600, 1200])
     assert (table.find("Flow_1"), table.find("flow_2")) == ("flow_1_kg_s", None)
     with collect_warnings() as warnings:
-        assert table.resample("TEMPERATURE_1", "temperature", 300).tolist() == [31, 30, 29, 28.5, 28]
-        assert table.resample("flow_1", "flow", 400).tolist() == [0.5, 1.0, 1.5, 1.5]
+        assert every(300, table, "TEMPERATURE_1", "temperature") == [31, 30, 29, 28.5, 28]
+        assert every(400, table, "flow_1", "flow") == [0.5, 1.0, 1.5, 1.5]
     assert warnings == []
     with pytest.raises(InputError, match='did you mean "power_kW"'):
-        table.resample("powr", "power", 600)
+        table.column("powr", "gain")
 
 
 def test_a_changed_file_is_read_again(tmp_path):
@@ -121,7 +125,7 @@ def test_what_pandas_writes_reads_back(tmp_path_factory, values, marks, encoding
     frame = pd.DataFrame({"Wärme [kW]": values, "T [°C]": 20.5}, index=pd.to_datetime(HOURS))
     text = frame.to_csv(sep=marks[0], decimal=marks[1], lineterminator=ending, quoting=quoting)
     table = read_table(save(tmp_path_factory.mktemp("csv"), text, encoding=encoding))
-    assert table.resample("wärme", "gain", 3600).tolist() == values
+    assert every(3600, table, "wärme", "gain") == values
     assert table.start == datetime(2023, 7, 15)
 
 

@@ -26,7 +26,7 @@ def convert(value, header, quantity, given=None):
         ("Site Outdoor Air Drybulb Temperature [C](Hourly)", "outdoor", 50),
         ("gain (W)", "gain", 0.05),
         ("gain_KW", "gain", 50),
-        ("power_MW", "power", 50_000),
+        ("power_MW", "gain", 50_000),
         ("gain [Btu/hr]", "gain", 50 * constants.Btu / 3.6e6),
         ("ghi [W/m²]", "solar", 0.05),
         ("solar_kW_m2", "solar", 50),
@@ -70,7 +70,7 @@ def test_a_given_unit_completes_or_repeats_the_header():
         ("outdoor [degF]", "outdoor", "degC", 'header says "degF"'),
         ("price [EUR/MWh]", "plain", "EUR/kWh", "header says"),
         ("gain", "gain", "horses", "not a known unit"),
-        ("meter [kWh]", "power", "kW", "cannot be converted to kW"),
+        ("meter [kWh]", "gain", "kW", "cannot be converted to kW"),
         ("valve", "input", "K", "remove the unit"),
     ],
 )
