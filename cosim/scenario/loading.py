@@ -10,7 +10,7 @@ from cosim.errors import InputError
 from cosim.scenario.merging import Table, lookup, merge, nest
 from cosim.scenario.model import ModelSettings, read_model
 from cosim.scenario.paths import absolute, locate, map_paths
-from cosim.scenario.readers.text import read_toml
+from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.schema import SCENARIO_FORMAT, Scenario
 from cosim.scenario.validation import Location, check_format, validate
 

@@ -8,7 +8,7 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from cosim.errors import InputError
 from cosim.scenario.ranges import NotNegative, Positive
-from cosim.scenario.readers.text import read_toml
+from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.section import Section
 from cosim.scenario.validation import check_format, validate
 from cosim.scenario.zones import PerZone

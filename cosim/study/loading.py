@@ -13,7 +13,7 @@ from cosim.running import labelled
 from cosim.scenario.loading import load, shipped_scenarios
 from cosim.scenario.merging import Table, nest
 from cosim.scenario.paths import absolute, locate, map_paths
-from cosim.scenario.readers.text import read_toml
+from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import check_format, validate
 from cosim.study.schema import STUDY_FORMAT, Distribution, Study

@@ -1,15 +1,13 @@
-"""Text and TOML files, in whichever encoding an editor or a spreadsheet saved them."""
+"""Text files, in whichever encoding an editor or a spreadsheet saved them."""
 
 import codecs
 import gzip
 import re
-import tomllib
 import zlib
 from pathlib import Path
-from typing import Any
 
 from cosim import limits
-from cosim.errors import InputError, suggest, warn
+from cosim.errors import InputError, suggest
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = (
@@ -21,19 +19,6 @@ _MARKS = (
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 _WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
-_BACKSLASH = "in a Windows path, write / for \\, or put the path in single quotes"
-_TOML_HINTS = (
-    (r"^```", "remove this line, which marks code in a document"),
-    (r"[“”„‘’]", 'use straight quotes (") in place of curly ones'),
-    (r'"[^"]*\\', _BACKSLASH),
-    (r"=\s*[-+]?\d+,\d", "write decimals with a point, as in 0.5"),
-    (r"[\u00a0\u202f\u200b\u3000]", "the line holds a non-breaking or invisible space: type it again"),
-    (r"=\s*[−–]", "write a minus sign as -"),
-    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in lower case"),
-    (r"(^|[{,])\s*\d+:\d+\s*=", 'put a time of day in quotes, as in "07:00" = 24'),
-    (r"=\s*[-+]?\.\d", "write a digit before the point, as in 0.5"),
-    (r"=\s*(?!true|false)([A-Za-z]|[\d.]+ ?[A-Za-z]|\d+-\d)", 'put text in quotes, as in step = "10min"'),
-)
 
 
 def read_text(path: Path, limit: int) -> str:
@@ -41,26 +26,12 @@ def read_text(path: Path, limit: int) -> str:
 
     A gzip file is unpacked. Text that is not Unicode is read as Windows-1252, which extends Latin-1.
     """
-    return _decode(_read_bytes(path, limit), path)[0]
+    return read_decoded(path, limit)[0]
 
 
-def read_toml(path: Path) -> dict[str, Any]:
-    """The tables of a TOML file. A syntax error names its line, and its likely cause."""
-    text, is_unicode = _decode(_read_bytes(path, limits.TOML_BYTES), path)
-    try:
-        tables = tomllib.loads(text)
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(_explain(error, text, path)) from None
-    except (RecursionError, ValueError):
-        raise InputError(f"{path}: a value is too long, or nested too deeply, to be read") from None
-    for number, line in enumerate(text.split("\n"), 1):
-        code = line.partition("#")[0]
-        # "data\new.csv" is valid TOML, for a name with a line break in it.
-        if re.search(r'=\s*"(?:[^"\\]|\\\\)*\\[btnfr][^"]*\.[A-Za-z]{2,4}"', code):
-            raise InputError(f"{path}, line {number}: {code.strip()[:120]}: {_BACKSLASH}")
-        if not is_unicode and not code.isascii():
-            warn(f"{path}, line {number}: not UTF-8, so read as Windows-1252: {code.strip()[:120]}")
-    return tables
+def read_decoded(path: Path, limit: int) -> tuple[str, bool]:
+    """The same text, and whether it was saved as Unicode."""
+    return _decode(_read_bytes(path, limit), path)
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:
@@ -89,7 +60,6 @@ def _why_no_file(path: Path) -> str:
 
 
 def _decode(data: bytes, path: Path) -> tuple[str, bool]:
-    """The text, and whether it was saved as Unicode."""
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: is a workbook or a zip archive, not text; save it as CSV, or unpack it")
     encoding = _unicode_encoding(data)
@@ -120,13 +90,3 @@ def _unicode_encoding(data: bytes) -> str:
     if max(even, odd) > len(head) / 8:
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
-
-
-def _explain(error: tomllib.TOMLDecodeError, text: str, path: Path) -> str:
-    lines = text.rstrip("\n").split("\n")
-    place = re.search(r"at line (\d+)", str(error))
-    number = min(int(place[1]), len(lines)) if place else len(lines)
-    line = lines[number - 1]
-    cause = str(error).rpartition(" (at ")[0] or str(error)
-    hint = next((f"; {hint}" for pattern, hint in _TOML_HINTS if re.search(pattern, line[:1000])), "")
-    return f"{path}, line {number}: not valid TOML ({cause}): {line.strip()[:120]}{hint}"

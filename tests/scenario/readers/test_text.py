@@ -3,7 +3,8 @@ import gzip
 import pytest
 
 from cosim.errors import InputError, collect_warnings
-from cosim.scenario.readers.text import read_text, read_toml
+from cosim.scenario.readers.text import read_text
+from cosim.scenario.readers.toml import read_toml
 from tests.support.datafiles import save
 
 TEXT = '# Büro\nname = "Zürich 20 €"\n[plant]\nR = 1.5\n'
