@@ -31,7 +31,7 @@ def export_energyplus(
         raise InputError(f'{out}: the name of the file to write must end in ".fmu"')
     named = named_variables(actuators or {}, outputs or {})
     weather_file = locate(str(weather), shipped_weather(), "weather")
-    build_fmu(prepare_model(Path(idf), weather_file), out, named)
+    write_archive(tried_files(prepare_model(Path(idf), weather_file), named), out)
     return out
 
 
@@ -40,10 +40,11 @@ def require_energyplus() -> None:
         import_extra(module, "energyplus")
 
 
-def build_fmu(model: Model, out: Path, named: Sequence[Variable] = ()) -> None:
+def tried_files(model: Model, named: Sequence[Variable] = ()) -> dict[str, bytes]:
+    """The FMU's files by path, once EnergyPlus has shown that it runs the model."""
     variables = standard_variables(model.zones)
     trial = try_model(model, variables)
     if named:
         variables += [complete(variable, trial, model.source) for variable in named]
         try_model(model, variables)  # only asking for an output shows whether its key is right
-    write_archive(fmu_files(model, variables, trial.step), out)
+    return fmu_files(model, variables, trial.step)

@@ -8,8 +8,8 @@ from pathlib import Path
 import platformdirs
 
 from cosim.errors import InputError, collect_warnings, warn
-from cosim.export.energyplus.archive import digest
-from cosim.export.energyplus.build import build_fmu, require_energyplus
+from cosim.export.energyplus.archive import digest, write_archive
+from cosim.export.energyplus.build import require_energyplus, tried_files
 from cosim.export.energyplus.model import Model, prepare_model
 from cosim.storage import written_whole
 
@@ -35,12 +35,23 @@ def cached_fmu(idf: Path, weather: Path) -> Path:
             f"the cache folder {cache} cannot be made: {error.strerror}. Set COSIM_CACHE to another folder"
         ) from error
     with collect_warnings() as warnings:
-        build_fmu(model, fmu)
-    if warnings:  # what EnergyPlus said of the model holds for every later run too
-        with written_whole(remarks) as partial:
-            partial.write_text("\n".join(warnings), encoding="utf-8")
+        files = tried_files(model)
+    # What EnergyPlus said of the model holds for every later run too, so no FMU is kept without it.
+    if warnings:
+        _keep_remarks("\n".join(warnings), remarks)
         warn("\n".join(warnings))
+    write_archive(files, fmu)
     return fmu
+
+
+def _keep_remarks(text: str, path: Path) -> None:
+    try:
+        with written_whole(path) as partial:
+            partial.write_text(text, encoding="utf-8")
+    except OSError as error:
+        raise InputError(
+            f"{path} cannot be written: {error.strerror}. Set COSIM_CACHE to another folder"
+        ) from error
 
 
 def _key(model: Model) -> str:

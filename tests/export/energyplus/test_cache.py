@@ -6,7 +6,7 @@ from multiprocessing import get_context
 import pytest
 from fmpy.validation import validate_fmu
 
-from cosim.errors import InputError
+from cosim.errors import InputError, collect_warnings, warn
 from cosim.export.energyplus.cache import cached_fmu
 from tests.support import idfs
 from tests.support.energyplus import chicago_lines
@@ -54,3 +54,22 @@ def test_a_cache_folder_that_cannot_be_made_names_the_way_out(idf, monkeypatch):
     monkeypatch.setenv("COSIM_CACHE", str(idf / "below a file"))
     with pytest.raises(InputError, match="Set COSIM_CACHE"):
         cached_fmu(idf, idfs.CHICAGO)
+
+
+def test_no_fmu_is_kept_without_the_warnings_of_its_trial(idf, monkeypatch):
+    def doubtful(model):
+        warn("a severe error")
+        return {"modelDescription.xml": b""}
+
+    monkeypatch.setattr("cosim.export.energyplus.cache.tried_files", doubtful)
+    for _ in ("built", "reused"):
+        with collect_warnings() as warnings:
+            fmu = cached_fmu(idf, idfs.CHICAGO)
+        assert warnings == ["a severe error"]
+
+    for file in fmu.parent.iterdir():
+        file.unlink()
+    fmu.with_name("warnings.txt").mkdir()  # in the way of the file
+    with pytest.raises(InputError, match="Set COSIM_CACHE"):
+        cached_fmu(idf, idfs.CHICAGO)
+    assert not fmu.exists()
