@@ -117,7 +117,8 @@ def _substeps(model: RCModel, step: float, max_flow: Values) -> int:
     if count > _MAX_SUBSTEPS:
         raise DesignError(
             f"the model's fastest time constant, {1 / fastest:.3g} s, is too short for a step of {step:g} s; "
-            "check that capacities are in kJ/K and resistances in K/kW"
+            "check that capacities are in kJ/K, resistances in K/kW, and that the flow limit is "
+            f"{max(max_flow):g} kg/s"
         )
     return count
 

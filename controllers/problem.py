@@ -41,7 +41,7 @@ class Problem:
         self.outcome = ""  # the solver's word on the last attempt
 
         self._guess, self._parameters, lower, upper, row_lower, row_upper = self._inputs[:6]
-        self._lower, self._upper = lower, upper
+        self._upper = upper
         lower[:], upper[:], row_lower[:] = -np.inf, np.inf, -np.inf
         carried, rows = program.stage.size1_out(1), program.stage.size1_out(2)
         row_lower[: (carried + rows) * formulation.horizon].reshape(-1, carried + rows)[:, : carried + 1] = 0

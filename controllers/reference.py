@@ -54,7 +54,8 @@ def _pursuit(system: System, horizon: int) -> ca.Function:
     for _ in range(1 if model.integrator == "euler" else _NEWTON_STEPS):
         within = ca.fmin(ca.fmax(guess, 0), ca.DM(system.limits.zone))
         guess, effect = newton(state, within, load, wanted)
-    chosen = _share(system.limits, guess, effect)
+    too_cold_to_cool = state[:n] <= model.supply_temperature
+    chosen = _share(system.limits, ca.if_else(too_cold_to_cool, 0, guess), effect)
     stage = ca.Function("pursue", [state, load, wanted], [f(state, chosen, load), chosen], {"cse": True})
     return expand_if_small(stage.mapaccum(horizon), stage.n_instructions() * horizon)
 

@@ -4,6 +4,9 @@ import numpy as np
 import pytest
 
 import cosim
+from controllers.reference import Reference
+from controllers.window import Window
+from cosim.simulation import Simulation
 from tests.support import paper
 
 TUESDAY = {"start": "07-16", "duration": "1d"}
@@ -65,6 +68,15 @@ def test_the_mass_temperature_is_estimated():
     table = cosim.run(paper.scenario("office", **warm, **TUESDAY)).timeseries
     assert table["prediction_error_1_K"][1] > 0.3
     assert table["prediction_error_1_K"][36:].abs().max() < 0.005
+
+
+@pytest.mark.parametrize("wanted", [7, 9, 14, 25])
+def test_the_reference_supplies_no_air_to_a_zone_that_is_colder_than_it(wanted):
+    system = Simulation(paper.scenario("office", controller__type="pi")).task.system
+    window = Window(system.model, 3)
+    window.state[0], window.load[:] = 8, (-5, 0.2, 4, 4)
+    Reference(system, 3).extend(window, np.full((3, 2), wanted))
+    assert not window.flow.any()
 
 
 def test_ten_zones_share_one_fan():
