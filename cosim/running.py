@@ -2,15 +2,18 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from copy import deepcopy
 from pathlib import Path
 
 from cosim.bound import best_plan
 from cosim.control.package import toolkit
 from cosim.errors import InputError, warn
+from cosim.interrupts import watch_interrupts
 from cosim.results.files import save_comparison, save_result
 from cosim.results.folder import check_folder
 from cosim.results.result import Comparison, Result
+from cosim.scenario.idle import idle_warning
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import parse_spec
@@ -19,6 +22,8 @@ from cosim.simulation import INTERRUPTED, Progress, Simulation
 Source = str | os.PathLike[str] | Scenario
 Folder = str | os.PathLike[str]
 Candidate = str | toolkit.Controller
+
+_STOPPED = "the comparison was interrupted"
 
 
 def run(
@@ -44,7 +49,7 @@ def run(
     _tell(result, "")
     if out is not None:
         save_result(result, Path(out), report=report)
-    _pass_on_interrupt([result])
+    _pass_on_interrupt(result)
     return result
 
 
@@ -68,21 +73,24 @@ def compare(
     candidates = labelled(loaded.controllers if controllers is None else controllers)
     simulations = [prepare(loaded, fresh_copy(candidate), label) for label, candidate in candidates.items()]
     results: dict[str, Result] = {}
-    for position, simulation in enumerate(simulations):
-        results[simulation.label] = result = simulation.run(_part_of(progress, position, len(simulations)))
-        _tell(result, f"{simulation.label}: ")
-        if _interrupted(result):
-            break
-    bound = _bound(loaded, list(results.values()))
+    bound: Result | str = _STOPPED
+    with suppress(KeyboardInterrupt):  # until what has finished is saved
+        for position, simulation in enumerate(simulations):
+            result = simulation.run(_part_of(progress, position, len(simulations)))
+            results[simulation.label] = result
+            _tell(result, f"{simulation.label}: ")
+            _pass_on_interrupt(result)
+        bound = _bound(loaded, list(results.values()))
     comparison = Comparison(
         scenario=loaded,
         results=results,
         bound=bound if isinstance(bound, Result) else None,
         why_no_bound=bound if isinstance(bound, str) else None,
     )
-    if out is not None:
+    if out is not None and results:
         save_comparison(comparison, Path(out), report=report)
-    _pass_on_interrupt(list(results.values()))
+    if bound is _STOPPED:
+        raise KeyboardInterrupt
     return comparison
 
 
@@ -91,9 +99,11 @@ def prepare(scenario: Scenario, controller: Candidate | None, label: str | None 
     if not isinstance(controller, str):
         return Simulation(scenario, controller, label)
     try:
-        changed = load(scenario, parse_spec(controller))
+        changed = load(scenario, settings := parse_spec(controller))
     except InputError as error:
         raise InputError(f'controller "{controller}": {error}') from None
+    for message in (message for key in settings for message in idle_warning(changed, key)):
+        warn(f"{controller}: {message}")
     return Simulation(changed, None, label or controller)
 
 
@@ -138,9 +148,11 @@ def _part_of(progress: Progress | None, position: int, parts: int) -> Progress |
 
 def _bound(scenario: Scenario, results: list[Result]) -> Result | str:
     completed = [result for result in results if result.summary["status"] == "completed"]
-    if not completed or any(map(_interrupted, results)):
+    if not completed:
         return "the runs did not complete"
-    return best_plan(scenario, completed[0])
+    with watch_interrupts() as pressed:
+        bound = best_plan(scenario, completed[0])
+    return _STOPPED if pressed() else bound
 
 
 def _tell(result: Result, prefix: str) -> None:
@@ -150,10 +162,6 @@ def _tell(result: Result, prefix: str) -> None:
         warn(f"{prefix}the run failed: {result.summary['error']}")
 
 
-def _interrupted(result: Result) -> bool:
-    return result.summary.get("error") == INTERRUPTED
-
-
-def _pass_on_interrupt(results: list[Result]) -> None:
-    if any(map(_interrupted, results)):
+def _pass_on_interrupt(result: Result) -> None:
+    if result.summary.get("error") == INTERRUPTED:
         raise KeyboardInterrupt

@@ -18,6 +18,7 @@ from cosim.results.record import Record
 from cosim.results.result import Result
 from cosim.results.summary import RESULT_FORMAT, figures, versions
 from cosim.results.timeseries import tabulate
+from cosim.scenario.idle import idle_warnings
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.world.world import World
@@ -37,6 +38,8 @@ class Simulation:
             scenario = load(scenario, {"controller.type": OBJECT + type(controller).__name__})
         self.scenario, self.label = scenario, label or label_of(scenario)
         with collect_warnings() as self._warnings:
+            for message in idle_warnings(scenario):
+                warn(message)
             self.world = World.of(scenario)
             self.task = task_of(scenario, self.world.conditions)
             self.controller = build_controller(scenario, self.task) if controller is None else controller

@@ -2,7 +2,8 @@
 
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from functools import partial
 from pathlib import Path
 
 from cosim.errors import InputError
@@ -15,21 +16,26 @@ from cosim.scenario.schema import Scenario
 
 
 def save_result(result: Result, folder: Path, *, report: bool = True) -> None:
-    with replacing(folder) as staging:
-        _write_result(result, staging, report)
+    def draw(staging: Path) -> None:
+        from cosim.results.report.pages import write_run_report  # Matplotlib is slow to import
+
+        write_run_report(result, staging)
+
+    _save(folder, partial(_write_result, result), draw if report else None)
 
 
 def save_comparison(comparison: Comparison, folder: Path, *, report: bool = True) -> None:
     bound = [] if comparison.bound is None else [comparison.bound]
     results = [*comparison.results.values(), *bound]
     names = folder_names(result.summary["controller"] for result in results)
-    with replacing(folder) as staging:
+    folders = dict(zip(comparison.results, names, strict=False))
+
+    def write(staging: Path) -> None:
         for name, result in zip(names, results, strict=True):
             (staging / name).mkdir()
-            _write_result(result, staging / name, report)
+            _write_result(result, staging / name)
         write_csv(comparison.table, staging / "comparison.csv")
         _write_scenario(comparison.scenario, staging)
-        folders = dict(zip(comparison.results, names, strict=False))
         summary = {
             "format": RESULT_FORMAT,
             "folders": folders,
@@ -37,10 +43,31 @@ def save_comparison(comparison: Comparison, folder: Path, *, report: bool = True
             "why_no_bound": comparison.why_no_bound,
         }
         write_json(summary, staging / "comparison.json")
-        if report:
-            from cosim.results.report.pages import write_comparison_report  # Matplotlib is slow to import
 
-            write_comparison_report(comparison, staging, folders)
+    def draw(staging: Path) -> None:
+        from cosim.results.report.pages import write_comparison_report, write_run_report
+
+        for name, result in zip(names, results, strict=True):
+            write_run_report(result, staging / name)
+        write_comparison_report(comparison, staging, folders)
+
+    _save(folder, write, draw if report else None)
+
+
+def _save(folder: Path, write: Callable[[Path], None], draw: Callable[[Path], None] | None) -> None:
+    """Neither Ctrl-C nor a fault in the figures costs the numbers. A full disk keeps the earlier result."""
+    stopped: BaseException | None = None
+    with replacing(folder) as staging:
+        write(staging)
+        try:
+            if draw:
+                draw(staging)
+        except OSError:
+            raise
+        except (KeyboardInterrupt, Exception) as error:
+            stopped = error
+    if stopped:
+        raise stopped
 
 
 def read_result(folder: str | os.PathLike[str]) -> Result:
@@ -74,11 +101,7 @@ def _write_scenario(scenario: Scenario, folder: Path) -> None:
     (folder / "scenario.toml").write_text(scenario.to_toml(), encoding="utf-8")
 
 
-def _write_result(result: Result, folder: Path, report: bool) -> None:
+def _write_result(result: Result, folder: Path) -> None:
     write_csv(result.timeseries, folder / "timeseries.csv")
     write_json(result.summary, folder / "summary.json")
     _write_scenario(result.scenario, folder)
-    if report:
-        from cosim.results.report.pages import write_run_report  # Matplotlib is slow to import
-
-        write_run_report(result, folder)

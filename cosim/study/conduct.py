@@ -13,6 +13,7 @@ from cosim.study.analysis.table import figures_of, run_table, trials_of
 from cosim.study.analysis.verdict import differences, gather_warnings, interval_method, verdict
 from cosim.study.analysis.worst import climb
 from cosim.study.axes import Axis
+from cosim.study.checks import idle_keys
 from cosim.study.execution.bench import Bench, Search
 from cosim.study.result import StudyResult
 from cosim.study.sampling import Case
@@ -53,7 +54,7 @@ def conduct(
         "grid_points": study.grid_size,
         "controllers": verdicts,
         "differences": list(differences(study, runs)),
-        "warnings": list(gather_warnings(study, outcomes)),
+        "warnings": [*idle_keys(study), *gather_warnings(study, outcomes)],
         "runs_made": len(bench.outcomes) - bench.reused,
         "runs_reused": bench.reused,
         "versions": dict(versions()),

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import signal
 from pathlib import Path
 
 import pandas as pd
@@ -89,6 +90,22 @@ def test_a_full_disk_damages_no_earlier_result(tmp_path, monkeypatch, failing):
     with pytest.raises(cosim.RunError, match="No space left"):
         save(tmp_path, "thermostat")
     assert contents(tmp_path) == before
+
+
+@pytest.mark.parametrize(
+    ("verb", "place"),
+    [
+        (cosim.run, "cosim.results.report.pages.write_run_report"),
+        (cosim.compare, "cosim.results.report.pages.write_run_report"),
+        (cosim.compare, "cosim.running.best_plan"),
+    ],
+)
+def test_ctrl_c_after_the_last_step_loses_nothing(tmp_path, monkeypatch, verb, place):
+    monkeypatch.setattr(place, lambda *_: signal.default_int_handler(signal.SIGINT, None))
+    with pytest.raises(KeyboardInterrupt):
+        verb(paper.scenario(duration="2h"), "pi", out=tmp_path, report="report" in place)
+    summary = cosim.read_result(tmp_path if verb is cosim.run else tmp_path / "pi").summary
+    assert (summary["status"], summary["steps"]) == ("completed", 12)
 
 
 def test_a_folder_that_cannot_be_written_is_refused_before_the_run(tmp_path):
