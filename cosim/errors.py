@@ -53,6 +53,6 @@ def import_extra(module: str, extra: str) -> ModuleType:
         return importlib.import_module(module)
     except ImportError as error:
         raise InputError(
-            f'this needs the "{extra}" extra ({error}). In the hvac-cosim source folder, run: '
+            f'this needs the "{extra}" extra ({error}). Install hvac-cosim again with it; in a clone, run: '
             f'pip install ".[{extra}]"'
         ) from error

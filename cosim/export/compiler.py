@@ -68,7 +68,7 @@ def _local_compiler() -> Sequence[str]:
     if importlib.util.find_spec("ziglang") is None:
         raise InputError(
             "this needs a C compiler, and none of cc, gcc and clang is on the PATH. Install one, or the "
-            '"modelica" extra, which brings its own. In the hvac-cosim source folder, run: '
+            '"modelica" extra, which brings its own. In a clone of hvac-cosim, run: '
             'pip install ".[modelica]"'
         )
     return _ZIG

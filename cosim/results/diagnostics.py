@@ -56,7 +56,8 @@ def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
     for flags, story in (
         (
             full & (reached > upper),
-            "the flow was at its limit with a zone too warm: the cooling capacity falls short",
+            "the flow was at its limit with a zone too warm: the cooling capacity falls short, "
+            "or the air does not reach it",
         ),
         (shut & (reached < lower), "a zone was too cold with its flow at zero: supply air cannot heat"),
     ):

@@ -31,8 +31,8 @@ class PowerSettings(Section):
     """kW per (kg/s)³ of total flow."""
     cooling_efficiency: Positive = 4.0
     """The chiller's coefficient of performance."""
-    reheat: NotNegative = 1.0
-    """A factor on the reheat term. 0 leaves it out."""
+    reheat: NotNegative = 0.0
+    """A factor on the reheat term. The paper's case has 1."""
     heating_efficiency: Positive = 0.9
     """The reheat coil's efficiency."""
     heating_temperature: Temperature = 32.0

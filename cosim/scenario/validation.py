@@ -57,7 +57,7 @@ def _describe(schema: type[BaseModel], problem: ErrorDetails, origin: Callable[[
             problem["msg"].replace("Input should", "must").replace("a valid ", "a ").replace("a i", "an i")
         )
         if problem["type"] in ("model_type", "dict_type"):
-            wanted = "must be a table"
+            wanted = "must be a table, as in { key = value }"
         wanted = wanted.replace("than or equal to 0.000000001", "than 0")
         given = repr(problem["input"])
         message = f"{wanted}, not {given if len(given) <= _LONGEST_VALUE else given[:_LONGEST_VALUE] + '...'}"

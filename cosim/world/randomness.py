@@ -11,6 +11,7 @@ class Stream(IntEnum):
     NOISE = 1
     DROPOUT = 2
     FORECAST = 3
+    EXPERIMENT = 100
 
 
 def generator(seed: int, stream: Stream, *more: int) -> np.random.Generator:
