@@ -6,7 +6,8 @@ import numpy as np
 
 from cosim.errors import InputError, warn
 from cosim.plant.fmu.description import Description
-from cosim.plant.fmu.own_weather import own_weather, packed_weather
+from cosim.plant.fmu.logs import printable
+from cosim.plant.fmu.own_weather import own_weather, packed_location
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each
 from cosim.world.conditions import Conditions
@@ -64,9 +65,10 @@ def _check_weather(scenario: Scenario, conditions: Conditions, fmu: Description,
     solar = 0.0 if takes_sun else np.abs(own.solar - conditions.solar[:samples]).max()
     if outdoor > _SAME_OUTDOOR or solar > _SAME_SOLAR:
         warn(
-            f"{key}: {name} runs on weather of its own ({packed_weather(fmu)}), which differs from the "
+            f"{key}: {name} runs on weather of its own, which differs from the "
             f"scenario's by up to {outdoor:.1f} K and {1000 * solar:.0f} W/m². The forecast and the results "
-            "show the scenario's; name the FMU's file in conditions.weather"
+            "show the scenario's; in conditions.weather, name the EPW file that the FMU was exported with, "
+            f"which begins: {printable(str(packed_location(fmu)))}"
         )
 
 

@@ -8,13 +8,23 @@ from cosim.plant.fmu.channels import ROLES, default_names
 from cosim.plant.fmu.description import Description
 from cosim.plant.fmu.guessing import declared_unit, guess_signals, is_damper
 from cosim.plant.fmu.logs import printable
+from cosim.plant.fmu.own_weather import packed_location, packs_chicago
 from cosim.plant.fmu.timing import usable_step, written_step
 from cosim.plant.fmu.variables import Variable
+from cosim.scenario.site import PowerSettings
 
 _UNKNOWN = "?"
 _DAY = 86400.0
 _USUAL_STEP = 600.0  # s
 _INPUTS_SHOWN = 40
+# Keys of `[power]`, each with the name of its parameter in this package's Modelica plants.
+_POWER = {
+    "fan": "fan",
+    "cooling_efficiency": "eta_cooling",
+    "reheat": "reheat",
+    "heating_efficiency": "eta_heating",
+    "heating_temperature": "Th",
+}
 
 
 def starter_scenario(fmu: Description, source: str, grain: float | None) -> str:
@@ -23,11 +33,6 @@ def starter_scenario(fmu: Description, source: str, grain: float | None) -> str:
     zones = len(guesses["temperature"]) or len(guesses["flow"]) or 1
     step = usable_step(_USUAL_STEP, grain) if grain else _USUAL_STEP
     duration = "1d" if _DAY % step == 0 else written_step(max(1, round(_DAY / step)) * step)
-    weather = (
-        "or your EPW or CSV file"
-        if guesses["outdoor"]
-        else "it must be the weather that the building runs on"
-    )
     lines = [
         f'# The signals are guesses: check each, and the order of the zones. Replace every "{_UNKNOWN}".',
         'start = "07-15"',
@@ -43,18 +48,50 @@ def starter_scenario(fmu: Description, source: str, grain: float | None) -> str:
         "[air]  # as the building is designed; an FMU keeps its own supply temperature",
         f"total_flow = {1.6 * zones:g}  # kg/s",
         "supply_temperature = 15  # degC",
+        *_power(fmu, metered=bool(guesses["power"] or guesses["energy"])),
         "",
         "[comfort]",
         "setpoint = 24  # degC",
         "",
         "[conditions]",
-        f'weather = "chicago"  # {weather}',
+        _weather(fmu, takes_outdoor=bool(guesses["outdoor"])),
         *(["gain = 0  # kW in each zone, in place of the FMU's start values"] if guesses["gain"] else []),
         "",
         "[controller]",
         'type = "pi"  # to check the wiring; then give controller.model from `cosim fit`, and use "lempc"',
     ]
     return "\n".join(lines) + "\n"
+
+
+def _weather(fmu: Description, *, takes_outdoor: bool) -> str:
+    location = packed_location(fmu)
+    if location is None:
+        note = (
+            "or your EPW or CSV file" if takes_outdoor else "it must be the weather that the building runs on"
+        )
+        return f'weather = "chicago"  # {note}'
+    if packs_chicago(fmu):
+        return 'weather = "chicago"  # the FMU holds the same weather'
+    note = f"the EPW file that the FMU was exported with, which begins: {printable(location)}"
+    return f'weather = "{_UNKNOWN}"  # {note}'
+
+
+def _power(fmu: Description, *, metered: bool) -> Iterator[str]:
+    usual = PowerSettings()
+    own = {key: fmu.variables[name].start for key, name in _POWER.items() if name in fmu.variables}
+    if not metered:
+        yield from (
+            "",
+            "[power]  # No meter was found in the FMU, so all energy and cost come from this model.",
+            "# These are the paper's fan and chiller: put in your building's.",
+            f"fan = {usual.fan:g}  # kW per (kg/s)^3 of total flow",
+            f"cooling_efficiency = {usual.cooling_efficiency:g}  # the chiller's coefficient of performance",
+        )
+    elif len(own) == len(_POWER) and all(isinstance(value, float) for value in own.values()):
+        yield from ("", "[power]  # what the controller minimises, set to agree with the FMU's meter")
+        for key, value in own.items():
+            if key == "reheat" or value != getattr(usual, key):
+                yield f"{key} = {value:.12g}"
 
 
 def _signal(fmu: Description, name: str, variables: Sequence[Variable], zones: int) -> Iterator[str]:

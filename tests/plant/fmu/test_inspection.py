@@ -1,5 +1,7 @@
 """`inspect_fmu`: the facts, the trial, and a scenario that runs."""
 
+import gzip
+import re
 import tomllib
 
 import fmpy
@@ -10,6 +12,7 @@ import cosim
 from cosim.plant.fmu.description import describe
 from cosim.plant.fmu.starter import starter_scenario
 from tests.support.fmus import OTHER_NAMES, edit_description, install_energyplus, rewrite
+from tests.support.idfs import CHICAGO
 from tests.support.plants import replayed
 
 
@@ -114,6 +117,38 @@ def test_a_shipped_plant_needs_no_signals(name, tmp_path):
     summary = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h"})).summary
     assert summary["status"] == "completed"
     assert not any(warning.startswith(("plant.", "conditions.", "air.")) for warning in summary["warnings"])
+    assert not any("meter" in warning for warning in summary["warnings"])
+
+
+def test_the_power_model_follows_the_meter_of_our_own_plants():
+    assert tomllib.loads(cosim.inspect_fmu("two_zone").scenario)["power"] == {"reheat": 1}
+
+
+def test_the_power_model_is_shown_where_it_stands_in_for_a_meter(build):
+    assert "[power]" not in starter_scenario(describe(build()), "x.fmu", None)
+    text = starter_scenario(describe(build(without=["power", "energy"])), "x.fmu", None)
+    assert "[power]  # No meter" in text and "the paper's fan and chiller" in text
+    assert tomllib.loads(text)["power"] == {"fan": 0.065, "cooling_efficiency": 4}
+
+
+@pytest.mark.parametrize(
+    ("change", "weather", "comment"),
+    [
+        (lambda epw: epw, "chicago", "the same weather"),
+        (
+            lambda epw: re.sub(rb"(?m)^(\d+,11,5,12,\d+,[^,]*),[^,]*", rb"\1,33.3", epw),
+            "?",
+            "LOCATION,Chicago",
+        ),
+        (lambda _: b"LOCATION,M\xfcnchen\x1b,BY\r\nbroken", "?", "LOCATION,M\ufffdnchen ,BY\n"),
+    ],
+)
+def test_packed_weather_is_called_chicago_only_if_it_is(build, change, weather, comment):
+    epw = change(gzip.decompress(CHICAGO.read_bytes()))
+    path = rewrite(build(without=["outdoor", "solar"]), lambda files: files | {"resources/a.epw": epw})
+    text = starter_scenario(describe(path), "x.fmu", None)
+    assert tomllib.loads(text)["conditions"]["weather"] == weather
+    assert comment in text
 
 
 def test_zones_are_paired_by_their_names_among_look_alikes(tmp_path):

@@ -122,5 +122,7 @@ def test_an_fmus_own_weather_is_compared_with_the_scenarios(build):
         return "".join(doubts(run(path, {"conditions.weather": "chicago"})))
 
     assert doubts_with(chicago) == ""
-    assert "by up to 3.0 K and 0 W/m²" in doubts_with(b"\n".join(map(b",".join, warmer)))
+    told = doubts_with(b"\n".join(map(b",".join, warmer)))
+    assert "by up to 3.0 K and 0 W/m²" in told and "resources/" not in told
+    assert "the EPW file that the FMU was exported with, which begins: LOCATION,Chicago" in told
     assert "make sure that the two agree" in doubts_with(b"no weather")
