@@ -11,6 +11,10 @@ IDEAL_LOADS = "ZoneHVAC:IdealLoadsAirSystem"
 TEMPLATE = "HVACTemplate:Zone:IdealLoadsAirSystem"
 START_SCHEDULE = "FMU start temperature"  # the engine defines it, from the parameter T_start
 _THERMOSTAT_FIELDS = ("FMU control type", "ThermostatSetpoint:DualSetpoint", "FMU set-point")
+_REMOVAL = (
+    "delete the zone's ZoneHVAC:* and AirTerminal:* objects, and the air and plant loops that serve only "
+    'such zones, with their parts. "An IDF with real HVAC" in docs/energyplus.md lists the objects'
+)
 
 
 @dataclass(frozen=True)
@@ -42,6 +46,7 @@ def expand_templates(entries: list[Entry], path: Path) -> list[Entry]:
         system, inlet, equipment = (
             f"{zone} {part}" for part in ("Ideal Loads Air System", "Inlet", "Equipment")
         )
+        _check_unequipped(expanded, template, equipment, path)
         expanded += [
             entry(IDEAL_LOADS, system, "", inlet),
             entry("ZoneHVAC:EquipmentList", equipment, "SequentialLoad", IDEAL_LOADS, system, 1, 1),
@@ -50,6 +55,23 @@ def expand_templates(entries: list[Entry], path: Path) -> list[Entry]:
             ),
         ]
     return expanded
+
+
+def _check_unequipped(entries: list[Entry], template: Entry, equipment: str, path: Path) -> None:
+    """A zone has one list of equipment, and the template brings its own, named `equipment`."""
+    zone, lists = template[0], select(entries, "ZoneHVAC:EquipmentList")
+    connections = select(entries, "ZoneHVAC:EquipmentConnections")
+    connected = [each for each in connections if each[0].upper() == zone.upper()]
+    names = {equipment.upper(), *(each[1].upper() for each in connected)}
+    listed = [each for each in lists if each[0].upper() in names]
+    where = f'{path}, line {template.line}: zone "{zone}"'
+    if connected and any(IDEAL_LOADS.upper() in map(str.upper, each.fields) for each in listed):
+        raise InputError(f"{where} has an ideal-loads system already; delete this {TEMPLATE}")
+    if left := connected + listed:
+        raise InputError(
+            f"{where} still has its own HVAC ({left[0].kind}, line {left[0].line}), which the ideal-loads "
+            f"system must replace: {_REMOVAL}"
+        )
 
 
 def find_zones(entries: list[Entry], path: Path) -> list[Zone]:
@@ -79,8 +101,9 @@ def find_zones(entries: list[Entry], path: Path) -> list[Zone]:
             zones.append(Zone(name, systems[0], f"FMU gain {len(zones) + 1}", copies, len(items) > 1))
     if not zones:
         raise InputError(
-            f"{path}: no zone has an ideal-loads system. For each zone to control, remove its HVAC and add "
-            f'"{TEMPLATE}, ZONE NAME;", or put a {IDEAL_LOADS} in its ZoneHVAC:EquipmentList'
+            f"{path}: no zone has an ideal-loads system. For each zone to control, add "
+            f'"{TEMPLATE}, ZONE NAME;". If the zone has HVAC of its own, that must go: {_REMOVAL}. To keep '
+            f"it running beside the controller, put a {IDEAL_LOADS} in its ZoneHVAC:EquipmentList instead"
         )
     if len(zones) > limits.ZONES:
         raise InputError(f"{path}: {len(zones)} zones have ideal-loads systems; the limit is {limits.ZONES}")
