@@ -9,7 +9,7 @@ from cosim.fitting import zone as at
 from cosim.fitting.identification import Identified
 from cosim.fitting.measurements import Flags
 from cosim.fitting.regression import Estimate
-from cosim.fitting.validation import Validation
+from cosim.fitting.validation import Validation, overall
 from cosim.fitting.zone import Zone
 from cosim.scenario.readers.timeline import DAY
 from cosim.wording import first_few
@@ -28,7 +28,9 @@ _VAGUE = 0.5  # a standard error, as a share of its parameter, beyond which that
 _VAGUE_CAPACITY = 0.15  # the same for the air's capacity, which the loop's stability rests on
 _NEGLIGIBLE = 0.1  # typical heats: a doubt that moves less than this is harmless
 _OUTDOOR_SWING, _SUN, _WALL_SWING = 5.0, 0.5, 2.0  # K, kW/m2 and K that a model should hold for
-_POOR = 0.8  # of the error of assuming no change, an hour ahead
+_POOR = 0.8  # of the error of assuming no change
+_FAR_LEADS = (6, 24)  # h
+_FAR_ERROR = 0.5  # K that are harmless so far ahead; where days repeat, no change is hard to beat at 24 h
 _LEAST_RANGE = 1.0  # K
 _LARGE_JUMP = 0.25  # typical heats
 _ZONES_NAMED = 8
@@ -45,7 +47,7 @@ def doubts(found: Identified, validation: Validation, *, sun_matters: bool) -> I
             f"each day, in steps of about {np.median(np.concatenate(sizes)):.2g} kW. The fit allows for "
             "that, but predictions cannot; for better ones, put the schedule in conditions.gain and fit again"
         )
-    row = min(max(round(3600 / validation.step), 1), len(validation.error)) - 1
+    row = _row(validation, 1)
     still = np.array([np.ptp(np.quantile(zone.reading, [0.02, 0.98])) < _LEAST_RANGE for zone in found.zones])
     if still.any():
         yield (
@@ -58,6 +60,31 @@ def doubts(found: Identified, validation: Validation, *, sun_matters: bool) -> I
         yield (
             f"in {_zones(poor)} the model predicts the next hour little better than assuming no change. "
             "Check the sensor, that each flow belongs to its zone, and air.supply_temperature"
+        )
+    yield from _poor_far_ahead(validation, ~poor)
+
+
+def _row(validation: Validation, hours: float) -> int:
+    """The row of the errors that is nearest to a lead."""
+    return min(max(round(3600 * hours / validation.step), 1), len(validation.error)) - 1
+
+
+def _poor_far_ahead(validation: Validation, judged: Flags) -> Iterator[str]:
+    rows = sorted({_row(validation, hours) for hours in _FAR_LEADS})
+    error, unchanged = validation.error[rows], validation.persistence_error[rows]
+    poor = (error > np.maximum(_POOR * unchanged, _FAR_ERROR)) & judged
+    figures = [
+        f"{overall(error[:, zones])[at_lead]:.2g} K against {overall(unchanged[:, zones])[at_lead]:.2g} K "
+        f"at {(rows[at_lead] + 1) * validation.step / 3600:.3g} h"
+        for at_lead, zones in enumerate(poor)
+        if zones.any()
+    ]
+    if figures:
+        yield (
+            f"in {_zones(poor.any(axis=0))} the model predicts hours ahead little or no better than assuming "
+            f"no change ({', '.join(figures)}). It may hold a set-point, but plans in a comfort band, such "
+            "as pre-cooling, will be wrong. Put the building's schedule of gains, with its weekends, in "
+            "conditions.gain, check the weather, and fit more days"
         )
 
 

@@ -115,7 +115,7 @@ def test_a_column_that_starts_late_shortens_the_log_and_keeps_the_schedule_in_pl
 @pytest.mark.parametrize(
     ("change", "options", "message"),
     [
-        (None, {"units": {}}, "no known unit.*--unit flow=UNIT"),
+        (None, {"units": {}}, "no known unit.*, or give it with --unit flow=UNIT$"),
         (None, {"units": {"flow": "kg/s"}}, r"far above air\.total_flow"),
         (None, {"units": {"flow": "kg/h", "temperature": "degC"}}, 'the header says "°F"'),
         (None, {"units": {"flows": "kg/h"}}, 'did you mean "flow"'),

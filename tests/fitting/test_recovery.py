@@ -12,6 +12,14 @@ MASS = {"Cm1": 20000, "Cm2": 45000, "Rm1": 1.3, "Rm2": 0.8, "Rmo1": 15, "Rmo2": 
 MASSIVE = AIR | MASS
 
 
+class Timer:
+    """The same flows each day."""
+
+    def step(self, observation):
+        hour = observation.time / 3600 % 24
+        return [0.9 if hour < 8 else 0.3, 0.8 if 6 < hour < 12 else 0.4]
+
+
 def scenario(name, parameters, **settings):
     overrides = {f"plant.parameters.{key}": value for key, value in parameters.items()}
     return cosim.load(name, overrides | {key.replace("__", "."): value for key, value in settings.items()})
@@ -79,6 +87,19 @@ def test_the_errors_are_those_of_days_that_were_not_fitted():
     assert fit.model.base_gain == pytest.approx([0, 0], abs=0.01)
     assert 0.03 < fit.errors.loc["1h", "error_K"] < 0.1
     assert fit.errors.loc["24h", "error_K"] > 1.5
+    (told,) = [message for message in fit.warnings if "hours ahead little or no better" in message]
+    error, unchanged = fit.errors.loc["24h", ["error_K", "persistence_error_K"]]
+    assert f"{error:.2g} K against {unchanged:.2g} K at 24 h" in told and "conditions.gain" in told
+
+
+def test_a_good_model_of_days_that_repeat_is_not_doubted_for_its_error_a_day_ahead(tmp_path):
+    repeating = scenario("paper", {}, duration="6d", sensors__noise=0.05)
+    cosim.run(repeating, Timer(), out=tmp_path, report=False)
+    fit = cosim.fit(repeating, tmp_path / "timeseries.csv", mass=False)
+
+    error, unchanged = fit.errors.loc["24h", ["error_K", "persistence_error_K"]]
+    assert 0.8 * unchanged < error < 0.2
+    assert not any("hours ahead" in message for message in fit.warnings)
 
 
 def test_ten_zones_get_the_walls_of_a_row_and_no_others():
