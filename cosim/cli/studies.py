@@ -36,6 +36,8 @@ def study(
                 loaded, jobs=jobs, client=scheduler, out=folder, report=report, progress=progress
             )
     except KeyboardInterrupt:
+        if not folder.exists():
+            raise RunError("interrupted before the first run; nothing was saved") from None
         raise RunError(f"interrupted. Finished runs are kept in {folder}; the same command resumes") from None
     _show(result.summary)
     _tell(result, str(folder))

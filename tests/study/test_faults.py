@@ -6,6 +6,7 @@ import pytest
 
 import cosim
 from cosim.study.execution.journal import open_journal
+from tests.support.command import command
 from tests.support.fmus import build_fmu
 from tests.support.plants import eventually
 from tests.support.studies import NO_SEARCH, finish, start, stored_runs, survivors, write_study
@@ -107,3 +108,16 @@ def test_a_study_in_which_no_run_can_start_has_a_report(tmp_path):
     assert result.runs["error"].str.startswith("comfort.setpoint").all()
     assert result.margins["holds_to"].isna().all()
     assert "tracking has no margins" in (tmp_path / "out/report.html").read_text(encoding="utf-8")
+
+
+def test_an_interrupt_during_start_up_promises_no_folder(tmp_path, monkeypatch):
+    moody(tmp_path, ["fine"])
+
+    def interrupted(*_, **__):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("cosim.study.running.rehearse", interrupted)
+    monkeypatch.chdir(tmp_path)
+    result = command(*map(str, COMMAND[2:]))
+    assert result.exit_code == 1 and not (tmp_path / "out").exists()
+    assert "nothing was saved" in result.stderr and "kept" not in result.stderr

@@ -128,6 +128,7 @@ def test_the_report_has_its_figures_and_text_stays_text(done):
     for name in ("trade-off", "pass-map", "temperatures", "margins", "influence"):
         assert (done[1] / f"{name}.png").read_bytes() in images
     assert "does not meet the requirements" in html
+    assert "give runs/1.toml" in html and (done[1] / "runs/1.toml").is_file()  # which every study has
     assert "<script>alert" not in html and "=<b>" not in html and "=&lt;b&gt;" in html
     assert f",'{LABEL}," in (done[1] / "runs.csv").read_text(encoding="utf-8")
 

@@ -36,7 +36,7 @@ def write_study_report(result: StudyResult, envelopes: Mapping[str, Envelope | N
             "To repeat it",
             [
                 Note(
-                    "runs.csv has a row for each run. To open run 7 in full, give runs/7.toml to cosim run."
+                    "runs.csv has a row for each run. To open run 1 in full, give runs/1.toml to cosim run."
                 ),
                 *(
                     Listing(name, (folder / name).read_text("utf-8"))
