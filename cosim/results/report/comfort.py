@@ -23,6 +23,7 @@ from cosim.results.report.drawing import (
     time_figure,
     varies,
 )
+from cosim.results.report.layout import CHARACTER
 from cosim.results.report.page import Chart, Note, number
 from cosim.results.report.style import FONT, GOOD, INK, MUTED, add_legend
 from cosim.results.report.thinning import even_groups, farthest, highs, lows
@@ -31,6 +32,7 @@ from cosim.results.report.view import Run, View
 _PANELS = 5  # zones in one figure
 _MOST_ZONES = 20  # that each get a panel
 _MAP_COLUMNS = 350
+_BAR_MARGIN = 0.6  # inches for the colour bar and its label, without its ticks' labels
 _APART = 0.05  # K between two lines, for both to be seen
 _NOTICEABLE = 0.01  # K
 _COLD_TO_WARM = LinearSegmentedColormap.from_list(
@@ -87,7 +89,10 @@ def discomfort_map(view: View) -> Iterator[Chart]:
     norm = FuncNorm(
         (lambda k: np.sign(k) * np.sqrt(np.abs(k)), lambda root: root * np.abs(root)), -reach, reach
     )
-    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.2 + count / 40, 3.0), right=0.9)
+    ticks = [share * reach for share in (-1, -0.25, 0, 0.25, 1)]
+    labels = [number(tick, 2).replace("-", "−") for tick in ticks]
+    right = _BAR_MARGIN + CHARACTER * max(map(len, labels))
+    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.2 + count / 40, 3.0), right=right)
     for axes, run, (edges, outside) in zip(panels, view.runs, maps, strict=True):
         rows = np.arange(count + 1) + 0.5
         mesh = axes.pcolormesh(edges, rows, outside.T, cmap=_COLD_TO_WARM, norm=norm)
@@ -96,8 +101,7 @@ def discomfort_map(view: View) -> Iterator[Chart]:
         axes.grid(False)
         name_panel(axes, run.label)
     bar = figure.colorbar(mesh, cax=panels[0].inset_axes((1.02, 0, 0.025, 1)))
-    ticks = [share * reach for share in (-1, -0.25, 0, 0.25, 1)]
-    bar.set_ticks(ticks, labels=[number(tick, 2).replace("-", "−") for tick in ticks])
+    bar.set_ticks(ticks, labels=labels)
     bar.set_label("outside (K)", fontsize=FONT, color=INK)
     bar.ax.tick_params(labelsize=FONT - 0.5, color=MUTED, labelcolor=INK)
     caption = "Each row is a zone at its worst moments: red is too warm, blue too cold."

@@ -4,12 +4,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cosim.arrays import Array
 from cosim.results.kpis import step_discomfort
 from cosim.results.report.drawing import Legend, largest, line, run_line, run_panel, time_figure, varies
 from cosim.results.report.facts import written
 from cosim.results.report.page import Chart, number
 from cosim.results.report.style import BAD, FONT, INK, MUTED, add_legend, new_figure, plain
-from cosim.results.report.view import View, priced
+from cosim.results.report.view import Run, View, priced
 
 _CONDITIONS = {
     "outdoor_degC": "outdoor (°C)",
@@ -103,12 +104,17 @@ def power(view: View) -> Iterator[Chart]:
         yield Chart("power", "Electric power", caption, figure)
 
 
-def conditions(view: View) -> Iterator[Chart]:
-    run = view.longest
+def varied_conditions(run: Run) -> dict[str, Array]:
+    """Those that changed during the run, by the label of their axis."""
     series = {label: run.column(name) for name, label in _CONDITIONS.items()}
     series["gains (kW)"] = run.zones("gain_{}_kW").sum(axis=1)
     series["unknown\ngains (kW)"] = run.zones("unknown_gain_{}_kW").sum(axis=1)
-    series = {label: values for label, values in series.items() if varies(values)}
+    return {label: values for label, values in series.items() if varies(values)}
+
+
+def conditions(view: View) -> Iterator[Chart]:
+    run = view.longest
+    series = varied_conditions(run)
     if not series:
         return
     figure, panels = time_figure(view, list(series), panel=1.05)

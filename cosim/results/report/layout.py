@@ -8,7 +8,7 @@ from matplotlib.layout_engine import LayoutEngine
 from matplotlib.transforms import blended_transform_factory
 
 # In inches, for text of style.FONT points.
-_CHARACTER, _LINE, _GAP = 0.085, 0.17, 0.08
+CHARACTER, _LINE, _GAP = 0.085, 0.17, 0.08
 _TIME_AXIS = 0.45
 
 
@@ -29,7 +29,7 @@ class StackLayout(LayoutEngine):
             for axes in panels
             for text in axes.yaxis.get_major_formatter().format_ticks(list(axes.get_yticks()))
         ]
-        left = label + 1.5 * _GAP + _CHARACTER * max(map(len, ticks), default=0)
+        left = label + 1.5 * _GAP + CHARACTER * max(map(len, ticks), default=0)
         between = 1.5 * _GAP + _LINE * any(axes.get_title("left") for axes in panels)
         legend = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
         top = legend + between - _GAP / 2

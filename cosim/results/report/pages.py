@@ -4,6 +4,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
 from cosim.results.report.charts import TOPICS, blocks
+from cosim.results.report.drawing import varies
+from cosim.results.report.energy import varied_conditions
 from cosim.results.report.facts import all_figures, headline, provenance
 from cosim.results.report.page import Listing, Note, Section, listed, number, write_page
 from cosim.results.report.view import Run, View, runs_of, view_of
@@ -30,7 +32,7 @@ def write_comparison_report(comparison: Comparison, folder: Path, folders: Mappi
     percent = comparison.table.set_index("controller").get("cost_above_bound_percent")
     above = {} if percent is None else {str(label): value for label, value in percent.dropna().items()}
     table = headline(runs, view.bound, [f"{name}/report.html" for name in names], above)
-    top = Section("", [*_errors(runs, view), table, _bound(comparison), *_warnings(runs, view)])
+    top = Section("", [*_errors(runs, view), table, _bound(comparison, view), *_warnings(runs, view)])
     title = f"{comparison.scenario.name}: {_count(len(runs), 'controller')} compared"
     write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)])
 
@@ -63,14 +65,20 @@ def _warnings(runs: Sequence[Run], view: View) -> Iterator[Note]:
         yield Note(_count(len(items), "warning"), "warning", items)
 
 
-def _bound(comparison: Comparison) -> Note:
+def _bound(comparison: Comparison, view: View) -> Note:
     if comparison.bound is None:
         return Note(f"There is no bound on the cost, because {comparison.why_no_bound}.")
-    return Note(
+    text = (
         "The bound is the best plan found for the whole run with perfect knowledge, played on the plant. "
         "It is a local optimum, so a better plan may exist; and a controller can cost less by being less "
         "comfortable."
     )
+    if view.bound and (varied_conditions(view.bound) or any(map(varies, view.bound.trace.band))):
+        text += (
+            " The bound ignores all that comes after the run's end, whereas a controller that looks ahead "
+            "may pay to pre-cool for those hours, so a short run can overstate its gap."
+        )
+    return Note(text)
 
 
 def _subtitle(scenario: Scenario) -> str:

@@ -20,6 +20,8 @@ from cosim.results.report.view import Run, View
 
 _SINGLE_STEPS = 450  # that can be told apart across the axis
 _MARKS = 240  # for more steps than that, so that a single one is still wide enough to see
+_COVERED = 0.01  # of a panel's height, within which one line hides another
+_WIDE = 5.0  # points
 _STRIPS = {
     **dict(zip(STATUSES, (GOOD, DOUBTFUL, BAD), strict=True)),
     "decrease held": "#c9d6e8",
@@ -47,15 +49,31 @@ def lyapunov(view: View) -> Iterator[Chart]:
         return
     figure, panels = time_figure(view, ["Vᵟ"] * len(runs), panel=1.2)
     legend: Legend = {}
+    covered = False
     for axes, run in zip(panels, runs, strict=True):
         log_scale(axes, map(run.column, ("V", "xi", "zeta")))
         legend |= run_panel(axes, view, run, run.column("V"))
+        drawn = axes.lines[0]
+        if _on_its_bound(axes, run):
+            drawn.set(linewidth=_WIDE, alpha=0.55)
+            covered = True
+        if view.compared and len(runs) == 1:
+            legend["Vᵟ"] = drawn
         legend |= _bounds(axes, view, run) if has_bounds(run) else {}
     add_legend(figure, legend)
     bounds = any(map(has_bounds, runs))
     caption = "Vᵟ measures how far the plan is from the target, on a log scale"
     caption += ": it must stay under ξ, which falls every m steps, and Vᵟ − βJ under ζ." if bounds else "."
+    caption += " Where Vᵟ is drawn wide, it lies on a bound for most of the run." * covered
     yield Chart("lyapunov", "Lyapunov function" + (" and its bounds" if bounds else ""), caption, figure)
+
+
+def _on_its_bound(axes: Axes, run: Run) -> bool:
+    """Whether the lines of the bounds would hide most of V's, on this logarithmic axis."""
+    bottom, top = axes.get_ylim()
+    near, value = (top / bottom) ** _COVERED, run.column("V")
+    hidden = [(value < near * bound) & (bound < near * value) for bound in map(run.column, ("xi", "zeta"))]
+    return bool(np.any(hidden, axis=0).mean() > 0.5)
 
 
 def _bounds(axes: Axes, view: View, run: Run) -> Legend:

@@ -156,3 +156,21 @@ def test_a_users_details_get_a_panel_each_even_under_the_papers_names():
     assert list(panels["V"].lines[0].get_ydata()) == [0, 2, 4, 4]
     assert list(panels["error_‹zone›_K"].lines[1].get_ydata()) == [0, -1, -2, -2]
     assert [tick.get_text() for tick in panels["mode"].get_yticklabels()] == ["a", "b"]
+
+
+@pytest.mark.parametrize("start", [24.5123, 24.571, 28])
+def test_the_label_of_the_maps_colour_bar_is_inside_the_figure(start):
+    result = cosim.run(ideal(10, duration="1h", **{"plant.initial_temperature": start}), "pi")
+    figure = cosim.plot(result)["discomfort_map"]
+    figure.draw_without_rendering()
+    (bar,) = figure.axes[0].child_axes
+    assert bar.yaxis.label.get_window_extent().x1 < figure.bbox.x1
+
+
+@pytest.mark.parametrize(("value", "wide"), [(6e-6, True), (3e-6, False)])
+def test_a_lyapunov_function_is_drawn_wide_only_where_its_bound_would_hide_it(value, wide):
+    own = Proportional(lambda _: {"V": value, "xi": 6e-6, "zeta": 6e-6})
+    figure = cosim.plot(cosim.compare(ideal(duration="30min"), {"pi": "pi", "own": own}))["lyapunov"]
+    drawn, bound = line(figure.axes[0], "own"), styled(figure.axes[0], "--")[0]
+    assert (drawn.get_linewidth() > 4 * bound.get_linewidth()) == wide
+    assert [text.get_text() for text in figure.legends[0].texts] == ["Vᵟ", "ξ", "ζ"]

@@ -63,6 +63,13 @@ def test_the_table_has_energy_beside_discomfort_and_the_gap_to_the_bound(office,
     assert float(rows["bound (local optimum)"]["cost"]) == pytest.approx(least, rel=1e-3)
 
 
+def test_the_bound_is_said_to_ignore_later_hours_only_where_conditions_vary(folder, tmp_path):
+    assert "pre-cool" in Page(folder).text
+    cosim.compare(ideal(duration="1h"), ["pi"], out=tmp_path / "out")
+    steady = Page(tmp_path / "out").text
+    assert "The bound is the best plan" in steady and "pre-cool" not in steady
+
+
 def test_a_report_says_what_it_was_made_with(office, folder):
     page, result = Page(folder / "pi"), office.results["pi"]
     assert dict(page.tables[-1]) == result.summary["versions"] | {
