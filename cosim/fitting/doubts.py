@@ -80,8 +80,9 @@ def _poor_far_ahead(validation: Validation, judged: Flags) -> Iterator[str]:
         if zones.any()
     ]
     if figures:
+        where = _zones(np.logical_or.reduce(poor))
         yield (
-            f"in {_zones(np.logical_or.reduce(poor))} the model predicts hours ahead little or no better than assuming "
+            f"in {where} the model predicts hours ahead little or no better than assuming "
             f"no change ({', '.join(figures)}). It may hold a set-point, but plans in a comfort band, such "
             "as pre-cooling, will be wrong. Put the building's schedule of gains, with its weekends, in "
             "conditions.gain, check the weather, and fit more days"
