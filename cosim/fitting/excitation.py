@@ -15,6 +15,7 @@ from cosim.plant.opening import open_plant
 from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
 from cosim.simulation import Progress
+from cosim.world.randomness import Stream, generator
 from cosim.world.world import World
 
 _REACH = 1.5  # K from the centre to the furthest target
@@ -27,7 +28,6 @@ _OVERSHOOT, _RELEASE = 0.75, 0.3  # K beyond the furthest target, and the share 
 _FIRST_PROBE = 0.02  # the share of a zone's flow that is at first feared to cool it by 1 K in a step
 _LARGEST_DITHER = 0.15  # of a zone's flow
 _LEAST_LIFT = 2.0  # K between a zone and the supply air
-_STREAM = 100  # apart from those of the world
 
 
 class Exciter:
@@ -38,7 +38,7 @@ class Exciter:
     """
 
     def __init__(self, centre: Array, system: toolkit.System, steps: int, seed: int) -> None:
-        random = np.random.default_rng(np.random.SeedSequence(seed, spawn_key=(_STREAM,)))
+        random = generator(seed, Stream.EXPERIMENT)
         zones, self._air = len(centre), system.model
         offsets = [_targets(random, steps, system.step) for _ in range(zones)]
         self._centre, self._targets = centre, centre + np.column_stack(offsets)
