@@ -64,14 +64,19 @@ def test_a_bound_is_loosened_by_just_what_the_applied_plan_needs():
     assert np.all(kept["V"] <= kept["xi"] * (1 + 1e-6))
 
 
-@pytest.mark.parametrize("spec", ["tracking", "lempc:m=1", "lempc:m=8"])
-def test_from_35_degrees_it_cools_as_hard_as_it_may(spec):
-    result = paper.on_fmu(spec, plant__parameters={"T1_start": 35, "T2_start": 35}, **ROBUST)
+# After one day m = 8 is still on its way, 0.2 to 0.4 K off by the local optima that it met, from any start.
+@pytest.mark.parametrize(
+    ("spec", "duration", "error"),
+    [("tracking", "1d", 0.05), ("lempc:m=1", "1d", 0.05), ("lempc:m=8", "2d", 0.15)],
+)
+def test_from_35_degrees_it_cools_as_hard_as_it_may(spec, duration, error):
+    start = {"T1_start": 35, "T2_start": 35}
+    result = paper.on_fmu(spec, plant__parameters=start, duration=duration, **ROBUST)
     assert paper.flows(result)[0].sum() == pytest.approx(3.2, abs=1e-4)
     assert "outside the feasible domain" in paper.warnings(result)
     assert result.summary["steps_fallback"] == 0
     assert (paper.temperatures(result) - paper.SETPOINT).min() > -0.3
-    assert paper.temperatures(result)[-1] == pytest.approx(paper.SETPOINT, abs=0.3 if "8" in spec else 0.05)
+    assert paper.temperatures(result)[-1] == pytest.approx(paper.SETPOINT, abs=error)
 
 
 @pytest.mark.parametrize("spec", ["tracking", "lempc:m=1", "lempc:m=8", "pi"])
