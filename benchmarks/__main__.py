@@ -13,6 +13,7 @@ def main() -> None:
         "opti": against_opti.measure,
         "overhead": overhead.measure,
         "sizes": scaling.sizes,
+        "growth": scaling.growth,
         "durations": scaling.durations,
         "study": throughput.measure,
         "optima": optima.measure,

@@ -1,12 +1,11 @@
 """Time and peak memory over zones, horizons and durations. Each case runs in a new process."""
 
 import multiprocessing
-import resource
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +13,8 @@ import numpy as np
 import cosim
 from benchmarks.measure import Figure
 from cosim.simulation import Simulation
+
+_CONTROLLERS = {"tracking": {"controller.type": "tracking"}, "m = 1": {"controller.m": 1}, "m = 8": {}}
 
 
 class Usage(NamedTuple):
@@ -31,13 +32,18 @@ class Usage(NamedTuple):
         )
 
 
+def _peak_megabytes() -> float:
+    """On Linux. `getrusage` would give the parent's peak, which a new process inherits."""
+    return int(Path("/proc/self/status").read_text().split("VmHWM:")[1].split()[0]) / 1024
+
+
 def _run(overrides: dict[str, Any]) -> Usage:
     scenario, started = cosim.load("paper", overrides), time.perf_counter()
     simulation = Simulation(scenario)
     ticks = [time.perf_counter()]
     result = simulation.run(lambda done, total: ticks.append(time.perf_counter()))
     whole, steps = time.perf_counter() - started, np.diff(ticks)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (2**20 if sys.platform == "darwin" else 2**10)
+    peak = _peak_megabytes()
     return Usage(
         ticks[0] - started, np.median(steps), steps.mean(), whole, peak, result.summary["steps_fallback"]
     )
@@ -62,16 +68,21 @@ def _row_of_zones(zones: int, horizon: int) -> dict[str, Any]:
 
 
 def sizes() -> Iterator[Figure]:
-    found = {}
     for horizon in (5, 36, 144):
         for zones in (2, 5, 20, 50):
-            found[zones, horizon] = usage = _apart(_row_of_zones(zones, horizon))
+            usage = _apart(_row_of_zones(zones, horizon))
             what = f"ms a step, {zones} zones, horizon {horizon}"
             yield Figure(what, usage.median_step * 1e3, "", str(usage))
-    large, small = found[50, 36], found[5, 36]
-    detail = f"of the means, {large.mean_step / small.mean_step:.3g}"
-    yield Figure("step of 50 zones / of 5, horizon 36", large.median_step / small.median_step, "≤ 20", detail)
-    yield Figure("MB for 50 zones, horizon 36", large.megabytes, "< 2048")
+
+
+def growth() -> Iterator[Figure]:
+    """From 5 zones to 50, at a horizon of 36."""
+    for name, setting in _CONTROLLERS.items():
+        small, large = (_apart(_row_of_zones(zones, 36) | setting) for zones in (5, 50))
+        detail = f"{large.median_step * 1e3:.3g} / {small.median_step * 1e3:.3g} ms; {large}"
+        yield Figure(
+            f"step of 50 zones / of 5, {name}", large.median_step / small.median_step, "≤ 20", detail
+        )
 
 
 def durations() -> Iterator[Figure]:
