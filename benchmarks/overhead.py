@@ -16,7 +16,7 @@ import cosim
 from benchmarks.measure import REPEATS, Figure, require_same, side_by_side, timed
 from controllers.compiled import Compiled
 from cosim.plant.protocol import PlantInput
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 
 _STEPS = 1440
 _FLOW = (0.5, 0.4)

@@ -8,7 +8,7 @@ import numpy as np
 import cosim
 from controllers.mpc import Mpc
 from controllers.plan import Plan
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 
 HORIZON, STEP, MOST = 5, 600.0, 3.2
 SETPOINT = np.array([24.0, 25.0])

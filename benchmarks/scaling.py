@@ -12,7 +12,7 @@ import numpy as np
 
 import cosim
 from benchmarks.measure import Figure
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 
 _CONTROLLERS = {"tracking": {"controller.type": "tracking"}, "m = 1": {"controller.m": 1}, "m = 8": {}}
 

@@ -11,14 +11,14 @@ _HOMES = {
     "Comparison": "results.result",
     "Decision": "control.public",
     "Fit": "fitting.fit",
-    "InputError": "errors",
+    "InputError": "common.errors",
     "Observation": "control.public",
     "Result": "results.result",
-    "RunError": "errors",
+    "RunError": "common.errors",
     "Scenario": "scenario.schema",
     "Study": "study.schema",
     "StudyResult": "study.result",
-    "compare": "running",
+    "compare": "simulation.runs",
     "export_energyplus": "export.energyplus.build",
     "export_modelica": "export.modelica.build",
     "fit": "fitting.fit",
@@ -28,14 +28,15 @@ _HOMES = {
     "plot": "results.report.charts",
     "read_result": "results.files",
     "read_study": "study.files",
-    "run": "running",
+    "run": "simulation.runs",
     "run_study": "study.running",
-    "shipped_file": "shipped",
+    "shipped_file": "common.shipped",
 }
 
 if TYPE_CHECKING:
+    from cosim.common.errors import InputError, RunError
+    from cosim.common.shipped import shipped_file
     from cosim.control.public import Decision, Observation
-    from cosim.errors import InputError, RunError
     from cosim.export.energyplus.build import export_energyplus
     from cosim.export.modelica.build import export_modelica
     from cosim.fitting.fit import Fit, fit
@@ -43,10 +44,9 @@ if TYPE_CHECKING:
     from cosim.results.files import read_result
     from cosim.results.report.charts import plot
     from cosim.results.result import Comparison, Result
-    from cosim.running import compare, run
     from cosim.scenario.loading import load
     from cosim.scenario.schema import Scenario
-    from cosim.shipped import shipped_file
+    from cosim.simulation.runs import compare, run
     from cosim.study.files import read_study
     from cosim.study.loading import load_study
     from cosim.study.result import StudyResult

@@ -7,10 +7,9 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # A part may import from those before it.
 LAYERS = (
-    *("controllers", "errors", "limits", "shipped", "interrupts"),
-    *("storage", "processes", "arrays", "wording", "scenario", "export"),
-    *("control.package", "plant.protocol", "world", "control", "plant", "results"),
-    *("loop", "simulation", "bound", "running", "fitting", "study", "cli", "__main__"),
+    *("controllers", "common", "scenario", "export", "plant.protocol", "world", "control"),
+    *("plant.fmu.reading", "plant.fmu.running", "plant.fmu.wiring", "plant"),
+    *("results", "simulation", "fitting", "study", "cli", "__main__"),
 )
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

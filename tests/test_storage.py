@@ -4,7 +4,7 @@ import os
 
 import pytest
 
-from cosim.storage import file_digest, file_stamp, written_whole
+from cosim.common.storage import file_digest, file_stamp, written_whole
 
 
 def test_a_write_that_fails_leaves_the_earlier_file_and_nothing_else(tmp_path):

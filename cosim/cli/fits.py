@@ -8,7 +8,7 @@ import typer
 import cosim
 from cosim.cli.options import ScenarioArgument, Settings, overrides
 from cosim.cli.terminal import console, new_table, progress_bar, say
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 
 def fit(

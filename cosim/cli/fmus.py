@@ -7,7 +7,7 @@ import typer
 
 import cosim
 from cosim.cli.terminal import console, say
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 
 def inspect(

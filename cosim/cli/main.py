@@ -13,7 +13,7 @@ import typer
 
 from cosim.cli import fits, fmus, runs, studies
 from cosim.cli.terminal import WarningPrinter, complain
-from cosim.errors import InputError, RunError
+from cosim.common.errors import InputError, RunError
 
 app = typer.Typer(
     help="Co-simulate building FMUs with their controllers, and test how robust those are.",

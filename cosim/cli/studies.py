@@ -7,7 +7,7 @@ import typer
 import cosim
 from cosim.cli.options import Out, Report, default_folder, overrides
 from cosim.cli.terminal import console, new_table, plain, progress_bar, say
-from cosim.errors import RunError
+from cosim.common.errors import RunError
 
 
 def study(

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, RunError, warn
+from cosim.common.package import toolkit
 from cosim.control.own import describe_exception
-from cosim.control.package import toolkit
-from cosim.errors import InputError, RunError, warn
 
 STATUSES = ("optimal", "relaxed", "fallback")
 _ROUNDING = 1e-9  # kg/s that may be clipped without counting

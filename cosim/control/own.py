@@ -8,8 +8,8 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from cosim import limits
-from cosim.errors import InputError, suggest
+from cosim.common import limits
+from cosim.common.errors import InputError, suggest
 from cosim.scenario.readers.text import read_text
 
 _PACKAGE = Path(__file__).resolve().parents[1]

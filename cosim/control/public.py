@@ -2,7 +2,7 @@
 
 from typing import TypeAlias
 
-from cosim.control.package import toolkit
+from cosim.common.package import toolkit
 
 Decision: TypeAlias = toolkit.Decision
 Observation: TypeAlias = toolkit.Observation

@@ -1,8 +1,8 @@
 """The `[controller]` table in the controllers' own terms."""
 
-from cosim import limits
-from cosim.control.package import toolkit
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
+from cosim.common.package import toolkit
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.scenario.model import ModelSettings
 from cosim.scenario.schema import Scenario
 from cosim.scenario.site import AirSettings

@@ -12,8 +12,8 @@ from platform import libc_ver
 
 import fmpy
 
-from cosim.errors import InputError, import_extra
-from cosim.storage import written_whole
+from cosim.common.errors import InputError, import_extra
+from cosim.common.storage import written_whole
 
 # For each FMI 2.0 platform: the suffix of its libraries, and the processors that it stands for.
 PLATFORMS = {

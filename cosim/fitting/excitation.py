@@ -4,17 +4,17 @@ from contextlib import closing
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, RunError, warn
+from cosim.common.package import toolkit
 from cosim.control.guard import Guard
-from cosim.control.package import toolkit
 from cosim.control.task import system_of
-from cosim.errors import InputError, RunError, warn
 from cosim.fitting.measurements import Flags, Measurements
-from cosim.loop import closed_loop
 from cosim.plant.opening import open_plant
 from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
-from cosim.simulation import Progress
+from cosim.simulation.session import closed_loop
+from cosim.simulation.simulation import Progress
 from cosim.world.randomness import Stream, generator
 from cosim.world.world import World
 

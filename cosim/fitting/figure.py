@@ -5,7 +5,7 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.fitting.measurements import Measurements
 from cosim.fitting.validation import Validation, overall
 from cosim.results.report.style import FONT, GRID, INK, MUTED, add_legend, colours, new_figure

@@ -4,7 +4,7 @@ import os
 import tempfile
 from pathlib import Path
 
-from cosim.errors import InputError, RunError, collect_warnings
+from cosim.common.errors import InputError, RunError, collect_warnings
 from cosim.scenario.model import read_model
 
 

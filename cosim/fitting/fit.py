@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from cosim.control.package import toolkit
+from cosim.common.errors import InputError, RunError, collect_warnings, warn
+from cosim.common.package import toolkit
 from cosim.control.task import rc_model, system_of
-from cosim.errors import InputError, RunError, collect_warnings, warn
-from cosim.fitting.doubts import doubts
+from cosim.fitting.diagnostics import diagnose
 from cosim.fitting.excitation import excite
 from cosim.fitting.files import check_out, write_files
 from cosim.fitting.identification import PASSES, identify
 from cosim.fitting.log import Names, read_log
 from cosim.fitting.measurements import Measurements, check_length
 from cosim.fitting.validation import Validation, validate_model
-from cosim.running import Source
 from cosim.scenario.durations import spell
 from cosim.scenario.loading import load, load_for_fit
 from cosim.scenario.model import ModelSettings, model_text
 from cosim.scenario.schema import Scenario
-from cosim.simulation import Progress
+from cosim.simulation.runs import Source
+from cosim.simulation.simulation import Progress
 
 _SHORTEST, _LONGEST = "6d", "28d"  # of an experiment
 _FITTED = 2 / 3  # of the data; the rest is kept for judging the model
@@ -114,7 +114,7 @@ def _fit_and_judge(
     except toolkit.DesignError as error:
         raise RunError(f"the data give no model that a controller can use: {error}") from None
     sunny = scenario.conditions.weather is not None or bool(scenario.conditions.solar)
-    for message in doubts(found, validation, sun_matters=sunny):
+    for message in diagnose(found, validation, sun_matters=sunny):
         warn(message)
     return found.model, validation
 

@@ -6,7 +6,7 @@ from itertools import combinations
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.fitting import zone as at
 from cosim.fitting.measurements import Measurements
 from cosim.fitting.noise import likeliest_levels

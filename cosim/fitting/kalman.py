@@ -6,8 +6,8 @@ from functools import lru_cache
 import casadi as ca
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.fitting.measurements import Flags
 from cosim.fitting.zone import Zone
 
@@ -18,14 +18,14 @@ _UNKNOWN_GAIN = 3.0  # typical heats: how large the unknown gain may be at the s
 @dataclass(frozen=True)
 class Filtered:
     states: Array  # a row each for air, mass and unknown gain, with a column for each sample
-    surprise: Array  # K, for each step: the reading at its end less the prediction; 0 with no fresh reading
-    variance: Array  # K2, that the filter expects of the surprise
+    innovation: Array  # K, for each step: the reading at its end less the prediction; 0 with no fresh reading
+    variance: Array  # K2, that the filter expects of the innovation
     gains: Array  # a row for each step: the Kalman gain; 0 with no fresh reading
 
     @property
     def deviance(self) -> float:
         """Minus twice the logarithm of the readings' likelihood, but for a constant."""
-        return float((np.log(self.variance) + self.surprise**2 / self.variance) @ (self.gains[:, 0] != 0))
+        return float((np.log(self.variance) + self.innovation**2 / self.variance) @ (self.gains[:, 0] != 0))
 
 
 class ZoneFilter:
@@ -53,7 +53,9 @@ class ZoneFilter:
 
         These are the smoother's auxiliary residuals, which use the readings before and after the step.
         """
-        facts = np.column_stack((filtered.surprise, self._zone.fresh[1:] / filtered.variance, filtered.gains))
+        facts = np.column_stack(
+            (filtered.innovation, self._zone.fresh[1:] / filtered.variance, filtered.gains)
+        )
         backward = toolkit.Compiled(_backward(len(facts)))
         joint = backward(np.zeros(12), maps.reshape(8, -1).T[::-1], facts[::-1])[0][::-1]
         information = np.maximum(joint[:, 11], 1e-12)
@@ -73,20 +75,23 @@ def _forward(steps: int) -> ca.Function:
     state = matrix @ joint[:3] + constant
     covariance = matrix @ (ca.reshape(joint[3:], 3, 3) + ca.diag(ca.vertcat(0, 0, jump))) @ matrix.T
     covariance += ca.diag(ca.vertcat(state_noise, state_noise, drift))
-    surprise, variance = fresh * (reading - state[0]), covariance[0, 0] + sensor
+    innovation, variance = fresh * (reading - state[0]), covariance[0, 0] + sensor
     gain = fresh * covariance[:, 0] / variance
     covariance = ca.triu2symm(ca.triu(covariance - gain @ covariance[0, :]))
-    results = [ca.vertcat(state + gain * surprise, ca.vec(covariance)), ca.vertcat(surprise, variance, gain)]
+    results = [
+        ca.vertcat(state + gain * innovation, ca.vec(covariance)),
+        ca.vertcat(innovation, variance, gain),
+    ]
     return ca.Function("filter", [joint, entries, facts, levels], results, {"cse": True}).mapaccum(steps)
 
 
 @lru_cache(maxsize=2)
 def _backward(steps: int) -> ca.Function:
     joint, entries, facts = (ca.SX.sym("v", size) for size in (12, 8, 5))
-    surprise, weight, gain = facts[0], facts[1], facts[2:]
+    innovation, weight, gain = facts[0], facts[1], facts[2:]
     matrix, seen = _transition(entries)[0], ca.sparsify(ca.DM([[1, 0, 0]]))
     measured, kept = seen @ matrix, (ca.SX.eye(3) - gain @ seen) @ matrix
-    score = measured.T * weight * surprise + kept.T @ joint[:3]
+    score = measured.T * weight * innovation + kept.T @ joint[:3]
     information = weight * measured.T @ measured + kept.T @ ca.reshape(joint[3:], 3, 3) @ kept
     earlier = ca.vertcat(score, ca.vec(information))
     return ca.Function("smoother", [joint, entries, facts], [earlier], {"cse": True}).mapaccum(steps)

@@ -6,8 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.errors import InputError, suggest, warn
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, suggest, warn
+from cosim.common.wording import quoted_headers
 from cosim.fitting.measurements import Measurements, check_length
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.quantities import Quantity
@@ -15,7 +16,6 @@ from cosim.scenario.readers.resampling import Column, resample
 from cosim.scenario.readers.table import Table, read_table
 from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import validate
-from cosim.wording import quoted_headers
 from cosim.world.conditions import sample_conditions
 
 Names = Mapping[str, str | Sequence[str]]

@@ -6,9 +6,9 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim import limits
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.scenario.durations import spell
 
 Flags = NDArray[np.bool_]

@@ -6,8 +6,8 @@ import numpy as np
 from scipy.ndimage import maximum_filter1d
 from scipy.optimize import minimize
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.measurements import Flags
 from cosim.fitting.zone import Zone

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.optimize import least_squares
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.fitting import zone as at
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.noise import find_jumps, first_guess, likeliest_levels, suspect_jumps

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.fitting.measurements import Measurements
 from cosim.scenario.durations import spell
 from cosim.scenario.model import ModelSettings

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import exprel
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.fitting.measurements import Flags, Measurements
 from cosim.scenario.site import AirSettings
 

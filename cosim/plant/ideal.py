@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cosim.control.package import toolkit
-from cosim.errors import warn
+from cosim.common.errors import warn
+from cosim.common.package import toolkit
 from cosim.plant.fmu.building import initial_temperature
 from cosim.plant.protocol import Opened, PlantInput, PlantOutput
 from cosim.scenario.schema import Scenario

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from cosim.control.package import toolkit
-from cosim.errors import warn
+from cosim.common.errors import warn
+from cosim.common.package import toolkit
 from cosim.plant.fmu.building import open_building
 from cosim.plant.ideal import open_ideal
 from cosim.plant.protocol import Opened

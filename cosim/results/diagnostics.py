@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.control.package import toolkit
+from cosim.common.package import toolkit
 from cosim.results.kpis import Trace
 from cosim.results.timeseries import zone_values
 
@@ -68,7 +68,7 @@ def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
 
 def _oscillation(trace: Trace) -> Iterator[str]:
     """Swings that the controller's model foresaw, such as the saw-tooth of a large m, are no fault."""
-    surprise = np.abs(zone_values(trace.timeseries, "prediction_error_{}_K"))
+    innovation = np.abs(zone_values(trace.timeseries, "prediction_error_{}_K"))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
         slope = np.sign(np.diff(temperature))
         turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
@@ -78,7 +78,7 @@ def _oscillation(trace: Trace) -> Iterator[str]:
         if length < _SWINGS:
             continue
         swing, during = np.median(swings[start : start + length]), slice(turns[start], turns[start + length])
-        if not surprise.size or np.nan_to_num(surprise[during, zone - 1]).mean() > _FORESEEN * swing:
+        if not innovation.size or np.nan_to_num(innovation[during, zone - 1]).mean() > _FORESEEN * swing:
             yield (
                 f"oscillation: from {trace.time[turns[start]] / 3600:.4g} h on, zone {zone} swings by about "
                 f"{swing:.2g} K every few steps. If the building is lighter "

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.results.folder import replacing
 from cosim.results.result import Comparison, Result
 from cosim.results.summary import RESULT_FORMAT

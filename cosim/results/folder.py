@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cosim.errors import InputError, RunError
+from cosim.common.errors import InputError, RunError
 
 _MANIFEST = ".cosim-files.json"  # what was written here, and so may be replaced
 _STAGING = ".cosim-partial-"

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.timeseries import zone_values
 
 _HOUR = 3600.0

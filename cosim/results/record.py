@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.common.errors import RunError
 from cosim.control.guard import Move
-from cosim.errors import RunError
 from cosim.plant.protocol import PlantOutput
 
 

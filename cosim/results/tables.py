@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.scenario.validation import check_format
 
 # A spreadsheet takes a cell that starts with one of these for a formula; a leading apostrophe makes it text.

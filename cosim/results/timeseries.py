@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cosim.control.package import toolkit
+from cosim.common.package import toolkit
 from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
 from cosim.world.world import World

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from cosim import limits
+from cosim.common import limits
 from cosim.scenario.durations import Duration
 from cosim.scenario.model import ModelSettings
 from cosim.scenario.ranges import NotNegative, Positive, PositiveDuration, Temperature

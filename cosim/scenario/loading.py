@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from cosim import limits, shipped
-from cosim.errors import InputError
+from cosim.common import limits, shipped
+from cosim.common.errors import InputError
 from cosim.scenario.merging import Table, lookup, merge, nest
 from cosim.scenario.model import ModelSettings, read_model
 from cosim.scenario.paths import absolute, locate, map_paths

@@ -6,7 +6,7 @@ from copy import deepcopy
 from pathlib import PurePath
 from typing import Any
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 Table = dict[str, Any]
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import tomli_w
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.scenario.ranges import NotNegative, Positive
 from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.section import Section

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from cosim import shipped
-from cosim.errors import InputError, suggest
+from cosim.common import shipped
+from cosim.common.errors import InputError, suggest
 from cosim.scenario.specs import own_controller
 
 

@@ -9,15 +9,15 @@ from typing import Annotated, Self
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
-from cosim.arrays import Array
-from cosim.errors import suggest
+from cosim.common.arrays import Array
+from cosim.common.errors import suggest
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
-from cosim.scenario.readers.held import held_at, held_mean
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import on_clock
 from cosim.scenario.readers.table import TimeZone, read_table
 from cosim.scenario.readers.timeline import DAY
+from cosim.scenario.readers.zero_order_hold import held_at, held_mean
 from cosim.scenario.section import Section
 
 

@@ -6,7 +6,7 @@ from typing import Literal, Self
 import tomli_w
 from pydantic import Field, model_validator
 
-from cosim import limits
+from cosim.common import limits
 from cosim.scenario.clock import Clock
 from cosim.scenario.controller import ControllerSettings
 from cosim.scenario.durations import Start, parse_start, seconds

@@ -4,7 +4,7 @@ import re
 import tomllib
 from typing import Any
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 _OWN = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?:[:,](?P<settings>.*))?", re.IGNORECASE | re.DOTALL)
 _TOKEN = re.compile(r"""\"(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)

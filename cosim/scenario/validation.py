@@ -6,7 +6,7 @@ from typing import Any, TypeVar, get_args
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
-from cosim.errors import InputError, suggest
+from cosim.common.errors import InputError, suggest
 
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[str | int]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, TypeGuard
 
-from cosim.errors import InputError
-from cosim.plant.fmu.description import describe
+from cosim.common.errors import InputError
+from cosim.plant.fmu.reading.description import describe
 from cosim.scenario.merging import lookup
 from cosim.study.sampling import extent
 from cosim.study.schema import Study

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from cosim import limits
-from cosim.errors import InputError
-from cosim.scenario.idle import idle_warning, why_idle
+from cosim.common import limits
+from cosim.common.errors import InputError
+from cosim.scenario.unused_keys import unused_key_warning, why_unused
 from cosim.study.analysis.margins import margin_runs
 from cosim.study.axes import Axis, Options, nominal_values
 from cosim.study.execution.inputs import Inputs
@@ -55,14 +55,14 @@ def check_scenarios(study: Study, cases: list[Case], axes: list[Axis], inputs: I
     return probes
 
 
-def idle_keys(study: Study) -> Iterator[str]:
+def unused_keys(study: Study) -> Iterator[str]:
     """Warnings of controller keys that are set or varied in vain. The runs tell of other keys themselves."""
     scenarios = {label: scenario_of(study, Trial(label, {})) for label in study.controllers}
     for label, scenario in scenarios.items():
         for key in settings_of(study.controllers[label]):
-            yield from (f"{label}: {message}" for message in idle_warning(scenario, key))
+            yield from (f"{label}: {message}" for message in unused_key_warning(scenario, key))
     for key in study.vary:
-        if key.startswith("controller.") and all(why_idle(each, key) for each in scenarios.values()):
+        if key.startswith("controller.") and all(why_unused(each, key) for each in scenarios.values()):
             yield f"vary.{key}: none of the controllers uses it, so the verdict says nothing about it"
 
 

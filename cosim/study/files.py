@@ -6,7 +6,7 @@ from pathlib import Path
 
 import tomli_w
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.results.summary import RESULT_FORMAT
 from cosim.results.tables import read_csv, read_json, write_csv, write_json
 from cosim.scenario.schema import Scenario

@@ -6,16 +6,16 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from cosim import shipped
-from cosim.control.building import label_of
-from cosim.errors import InputError, suggest, warn
-from cosim.running import labelled
+from cosim.common import shipped
+from cosim.common.errors import InputError, suggest, warn
+from cosim.control.factory import label_of
 from cosim.scenario.loading import load, shipped_scenarios
 from cosim.scenario.merging import Table, nest
 from cosim.scenario.paths import absolute, locate, map_paths
 from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import check_format, validate
+from cosim.simulation.runs import labelled
 from cosim.study.schema import STUDY_FORMAT, Distribution, Study
 
 _KEYS = (*Study.model_fields, "set")

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.scenario.schema import Scenario
 from cosim.study.analysis.table import trials_of
 from cosim.study.sampling import draw_cases

@@ -6,23 +6,23 @@ from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
 
-from cosim import limits
-from cosim.control.building import OBJECT
-from cosim.errors import InputError, import_extra, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, import_extra, warn
+from cosim.control.factory import OBJECT
 from cosim.results.folder import check_folder, replacing
-from cosim.running import Candidate, Folder, labelled
-from cosim.simulation import Progress
+from cosim.simulation.runs import Candidate, Folder, labelled
+from cosim.simulation.simulation import Progress
 from cosim.study.analysis.table import trials_of
 from cosim.study.axes import axes_of
 from cosim.study.checks import check_scenarios, check_size, rehearse
-from cosim.study.conduct import conduct
-from cosim.study.execution.bench import Bench
 from cosim.study.execution.inputs import Inputs
 from cosim.study.execution.jobs import Workers
 from cosim.study.execution.journal import Journal, open_journal
 from cosim.study.execution.pool import local_workers
+from cosim.study.execution.trial_runner import TrialRunner
 from cosim.study.files import write_study
 from cosim.study.loading import load_study
+from cosim.study.pipeline import run_pipeline
 from cosim.study.result import StudyResult
 from cosim.study.sampling import draw_cases
 from cosim.study.schema import Study
@@ -64,18 +64,18 @@ def run_study(
         rehearse(loaded, probes, workers)
         with open_journal(folder) as journal:
             journal.begin(inputs.fingerprint())
-            bench = Bench(loaded, inputs, journal, workers, progress)
-            result, keys = conduct(loaded, cases, axes, bench)
+            runner = TrialRunner(loaded, inputs, journal, workers, progress)
+            result, keys = run_pipeline(loaded, cases, axes, runner)
             for message in result.summary["warnings"]:
                 warn(message)
             if folder:
                 with replacing(folder) as staging:
                     write_study(
-                        result, trials_of(loaded, cases), [bench.outcomes[key] for key in keys], staging
+                        result, trials_of(loaded, cases), [runner.outcomes[key] for key in keys], staging
                     )
                     if report:
                         _write_report(result, keys, journal, staging)
-                    journal.hand_over(list(bench.outcomes), staging)
+                    journal.hand_over(list(runner.outcomes), staging)
     return result
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from scipy import stats
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.study.schema import Distribution, Study
 
 Values = dict[str, Any]  # by scenario key

@@ -5,8 +5,8 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator, model_validator
 
-from cosim import limits
-from cosim.errors import suggest
+from cosim.common import limits
+from cosim.common.errors import suggest
 from cosim.results.summary import FIGURES
 from cosim.scenario.ranges import PositiveDuration
 from cosim.scenario.schema import Scenario

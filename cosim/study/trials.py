@@ -3,7 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any
 
-from cosim.control.building import OBJECT
+from cosim.control.factory import OBJECT
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import parse_spec

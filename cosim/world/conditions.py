@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.plant.protocol import PlantInput
 from cosim.scenario.paths import locate, shipped_weather
 from cosim.scenario.profiles import Profile, Quantity, sample

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each
 

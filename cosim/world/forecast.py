@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.scenario.schema import Scenario
 from cosim.world.conditions import Conditions
 from cosim.world.randomness import Stream, generator

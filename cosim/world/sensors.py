@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 from cosim.scenario.zones import each

@@ -10,7 +10,7 @@ import psutil
 import pytest
 from numpy.testing import assert_allclose
 
-from cosim import shipped
+from cosim.common import shipped
 from tests.support.command import command, start
 from tests.support.fmus import LIBRARY, OTHER_NAMES, build_fmu, edit_description, needy_library, rewrite
 from tests.support.plants import eventually, is_running, replayed

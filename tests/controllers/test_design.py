@@ -7,7 +7,7 @@ import scipy.optimize
 
 import cosim
 from controllers.model import load_vector
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
 

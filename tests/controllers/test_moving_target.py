@@ -6,7 +6,7 @@ import pytest
 import cosim
 from controllers.reference import Reference
 from controllers.window import Window
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
 TUESDAY = {"start": "07-16", "duration": "1d"}

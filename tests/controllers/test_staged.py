@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from controllers.formulation import Formulation, build
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import cosim
-from cosim.errors import collect_warnings
+from cosim.common.errors import collect_warnings
 from cosim.fitting.excitation import excite
 
 AT_THE_SET_POINTS = {"duration": "3d", "plant.parameters.T1_start": 24, "plant.parameters.T2_start": 25}

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import cosim
-from cosim.errors import collect_warnings
+from cosim.common.errors import collect_warnings
 from cosim.fitting.log import read_log
 
 NAMED = {"temperature": ["West", "East"], "flow": ["VAV-1", "VAV-2"], "outdoor": "OAT", "solar": "Sun"}

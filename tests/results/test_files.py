@@ -97,7 +97,7 @@ def test_a_full_disk_damages_no_earlier_result(tmp_path, monkeypatch, failing):
     [
         (cosim.run, "cosim.results.report.pages.write_run_report"),
         (cosim.compare, "cosim.results.report.pages.write_run_report"),
-        (cosim.compare, "cosim.running.best_plan"),
+        (cosim.compare, "cosim.simulation.runs.best_plan"),
     ],
 )
 def test_ctrl_c_after_the_last_step_loses_nothing(tmp_path, monkeypatch, verb, place):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import cosim
 from cosim.scenario.loading import shipped_scenarios
 from cosim.scenario.specs import parse_setting, parse_spec
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 from tests.support.datafiles import save
 from tests.support.keys import scenario_keys
 

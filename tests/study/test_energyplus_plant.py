@@ -1,7 +1,7 @@
 import shutil
 
 import cosim
-from cosim import shipped
+from cosim.common import shipped
 from tests.support.studies import NO_SEARCH, finish, start, survivors, write_study
 
 TEXT = """

@@ -8,7 +8,7 @@ import pytest
 from distributed import Client
 
 import cosim
-from cosim import shipped
+from cosim.common import shipped
 from cosim.study.execution.cluster import cluster_workers
 from cosim.study.execution.inputs import Inputs
 from cosim.study.execution.jobs import results_of

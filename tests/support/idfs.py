@@ -1,6 +1,6 @@
 """EnergyPlus buildings for tests. Each function returns an IDF's text."""
 
-from cosim import shipped
+from cosim.common import shipped
 
 OFFICE = shipped.FMUS / "office.idf"
 CHICAGO = shipped.WEATHER / "chicago.epw.gz"

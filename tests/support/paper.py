@@ -6,7 +6,7 @@ import numpy as np
 
 import cosim
 from cosim.results.timeseries import zone_values
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 
 START, SETPOINT = (31.0, 30.0), (24.0, 25.0)
 SMALL = 1e-4  # the weight in delta and in gamma

@@ -8,8 +8,8 @@ import typer
 import controllers
 import cosim
 from controllers.catalogue import BUILT_IN
-from cosim import shipped
 from cosim.cli.main import app
+from cosim.common import shipped
 from cosim.results.summary import FIGURES
 from tests.support.keys import tables
 

@@ -10,11 +10,11 @@ from dataclasses import asdict
 from pathlib import Path
 from xml.etree import ElementTree as xml
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
+from cosim.common.storage import written_whole
+from cosim.common.wording import visible
 from cosim.export.energyplus.interface import Variable, engine_settings
 from cosim.export.energyplus.model import VERSION, Model
-from cosim.storage import written_whole
-from cosim.wording import visible
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = "energyplus"

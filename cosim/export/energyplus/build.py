@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from cosim.errors import InputError, import_extra
+from cosim.common.errors import InputError, import_extra
 from cosim.export.energyplus.archive import fmu_files, write_archive
 from cosim.export.energyplus.interface import Variable, named_variables, standard_variables
 from cosim.export.energyplus.model import Model, prepare_model

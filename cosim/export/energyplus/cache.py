@@ -7,11 +7,11 @@ from pathlib import Path
 
 import platformdirs
 
-from cosim.errors import InputError, collect_warnings, warn
+from cosim.common.errors import InputError, collect_warnings, warn
+from cosim.common.storage import written_whole
 from cosim.export.energyplus.archive import digest, write_archive
 from cosim.export.energyplus.build import require_energyplus, tried_files
 from cosim.export.energyplus.model import Model, prepare_model
-from cosim.storage import written_whole
 
 
 def cached_fmu(idf: Path, weather: Path) -> Path:

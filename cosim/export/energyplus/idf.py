@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
 from cosim.scenario.readers.text import read_text
 
 

@@ -6,7 +6,7 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.export.energyplus.model import VERSION, Model
 from cosim.export.energyplus.zones import START_SCHEDULE, Zone
 from cosim.scenario.clock import DEFAULT_YEAR

@@ -4,8 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, warn
 from cosim.export.energyplus.idf import Entry, entry, format_idf, read_idf, select
 from cosim.export.energyplus.weather import Weather, read_weather
 from cosim.export.energyplus.zones import Zone, expand_templates, find_zones, take_over

@@ -7,8 +7,8 @@ import threading
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError, suggest, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, suggest, warn
 from cosim.export.energyplus.archive import engine_files
 from cosim.export.energyplus.interface import PARAMETERS, Variable, engine_settings
 from cosim.export.energyplus.model import Model

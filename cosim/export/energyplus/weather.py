@@ -6,8 +6,8 @@ from datetime import date, timedelta
 from itertools import groupby, pairwise
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, warn
 from cosim.scenario.readers.text import read_text
 
 _HEADER_LINES = 8

@@ -3,8 +3,8 @@
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError, suggest, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, suggest, warn
 from cosim.export.energyplus.idf import Entry, entry, select
 
 IDEAL_LOADS = "ZoneHVAC:IdealLoadsAirSystem"

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 Value = Any  # a scalar, most often a casadi.SX, or a list of values of one shape
 Selector = int | list[int] | None  # one subscript, counted from 1; None is ":"

@@ -7,7 +7,8 @@ from pathlib import Path
 
 import fmpy
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
+from cosim.common.storage import written_whole
 from cosim.export.compiler import (
     FMI_HEADERS,
     PLATFORMS,
@@ -19,7 +20,6 @@ from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifi
 from cosim.export.modelica.source import flatten
 from cosim.export.modelica.symbols import located
 from cosim.export.modelica.translate import translate
-from cosim.storage import written_whole
 
 
 def export_modelica(

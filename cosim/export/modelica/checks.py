@@ -2,8 +2,8 @@
 
 import math
 
-from cosim import limits
-from cosim.errors import InputError, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, warn
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.sorting import listing
 from cosim.export.modelica.symbols import is_fixed_in_time

@@ -7,8 +7,8 @@ from typing import Any, Protocol
 
 import casadi
 
-from cosim import limits
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
 from cosim.export.modelica import arrays, operators
 from cosim.export.modelica.arrays import Value
 

@@ -10,8 +10,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 
-from cosim import limits
-from cosim.errors import InputError, import_extra
+from cosim.common import limits
+from cosim.common.errors import InputError, import_extra
 from cosim.export.modelica import guards
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.screening import PLAIN_SIZES

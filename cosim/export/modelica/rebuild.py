@@ -1,6 +1,6 @@
 """Rebuild the shipped FMUs from modelica/. Run it as `python -m cosim.export.modelica.rebuild`."""
 
-from cosim import shipped
+from cosim.common import shipped
 from cosim.export.compiler import PLATFORMS
 from cosim.export.modelica.build import export_modelica
 from cosim.export.modelica.source import LIBRARY

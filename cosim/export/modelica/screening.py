@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from cosim.errors import InputError, suggest
+from cosim.common.errors import InputError, suggest
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.guards import branchings
 from cosim.export.modelica.outline import Class, Outline, Use, modifiers_of, without_prefixes

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 import casadi
 import numpy as np
 
-from cosim.errors import InputError
-from cosim.wording import first_few
+from cosim.common.errors import InputError
+from cosim.common.wording import first_few
 
 _JUMPS = frozenset(
     (casadi.OP_LT, casadi.OP_LE, casadi.OP_EQ, casadi.OP_NE, casadi.OP_FLOOR, casadi.OP_CEIL, casadi.OP_SIGN)

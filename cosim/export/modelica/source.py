@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path, PurePosixPath
 
-from cosim import limits, shipped
-from cosim.errors import InputError, suggest
+from cosim.common import limits, shipped
+from cosim.common.errors import InputError, suggest
 from cosim.export.modelica import screening, subscripts
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.flattening import (

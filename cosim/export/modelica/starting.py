@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence, Set
 
 import casadi
 
-from cosim.errors import InputError, warn
+from cosim.common.errors import InputError, warn
 from cosim.export.modelica import sorting
 from cosim.export.modelica.expressions import Node
 from cosim.export.modelica.symbols import located

@@ -9,7 +9,7 @@ import itertools
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.export.modelica import arrays
 from cosim.export.modelica.expressions import Node, Scope, evaluate
 from cosim.export.modelica.symbols import Symbols, located

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import casadi
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.export.modelica import arrays, parameters
 from cosim.export.modelica.arrays import Value
 from cosim.export.modelica.expressions import Node, Scope, evaluate

@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from cosim import limits
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
 
 _IDENTIFIER = r"(?:[A-Za-z_]\w*|'(?:[^'\\\n]|\\.)*')"
 _TOKEN = re.compile(

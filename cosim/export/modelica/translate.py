@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import casadi
 
-from cosim.errors import InputError, warn
+from cosim.common.errors import InputError, warn
 from cosim.export.modelica import arrays, checks, operators, sorting, starting
 from cosim.export.modelica.expressions import Node, Scope, evaluate
 from cosim.export.modelica.ode import Limit, Ode, State, Variable

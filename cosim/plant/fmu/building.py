@@ -6,17 +6,17 @@ from pathlib import Path
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.control.package import toolkit
-from cosim.plant.fmu.description import describe
-from cosim.plant.fmu.locating import fmu_of
+from cosim.common.arrays import Array
+from cosim.common.package import toolkit
+from cosim.common.storage import file_digest, file_stamp
 from cosim.plant.fmu.opening import open_fmu
-from cosim.plant.fmu.reach import check_reach
+from cosim.plant.fmu.reading.description import describe
+from cosim.plant.fmu.reading.locating import fmu_of
+from cosim.plant.fmu.wiring.scenario_checks import check_reach
 from cosim.plant.protocol import Opened, Plant
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants
 from cosim.scenario.schema import Scenario
-from cosim.storage import file_digest, file_stamp
 from cosim.world.conditions import Conditions, weather_path
 
 

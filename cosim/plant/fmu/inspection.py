@@ -6,13 +6,13 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.errors import InputError, RunError, collect_warnings
-from cosim.plant.fmu.binary import has_sources
-from cosim.plant.fmu.description import Description, describe
-from cosim.plant.fmu.locating import fmu_of
+from cosim.common.errors import InputError, RunError, collect_warnings
 from cosim.plant.fmu.opening import bare_job, launch
-from cosim.plant.fmu.starter import starter_scenario
-from cosim.plant.fmu.timing import Timing, fixed_step
+from cosim.plant.fmu.reading.description import Description, describe
+from cosim.plant.fmu.reading.locating import fmu_of
+from cosim.plant.fmu.running.binary import has_sources
+from cosim.plant.fmu.wiring.scenario_template import scenario_template
+from cosim.plant.fmu.wiring.timing import Timing, fixed_step
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants, shipped_weather
 from cosim.scenario.plant import PlantSettings
@@ -62,7 +62,7 @@ def inspect_fmu(fmu: str | os.PathLike[str]) -> Inspection:
     return Inspection(
         summary=summary,
         variables=pd.DataFrame(rows, columns=_COLUMNS, dtype=object),
-        scenario=starter_scenario(described, named, fixed or described.internal_step),
+        scenario=scenario_template(described, named, fixed or described.internal_step),
     )
 
 

@@ -4,18 +4,18 @@ import dataclasses
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-from cosim.errors import InputError, RunError, warn
-from cosim.plant.fmu import lbnl
-from cosim.plant.fmu.binary import library_name
-from cosim.plant.fmu.description import MODEL_EXCHANGE, Description, describe
-from cosim.plant.fmu.in_process import InProcess, fits_in_process
-from cosim.plant.fmu.job import Fault, Job, Refusal, Runner
-from cosim.plant.fmu.logs import printable
-from cosim.plant.fmu.parameters import settings
+from cosim.common.errors import InputError, RunError, warn
 from cosim.plant.fmu.plant import FmuPlant
-from cosim.plant.fmu.supervised import Supervised
-from cosim.plant.fmu.timing import Timing, plan_timing
-from cosim.plant.fmu.wiring import wire
+from cosim.plant.fmu.reading import lbnl
+from cosim.plant.fmu.reading.description import MODEL_EXCHANGE, Description, describe
+from cosim.plant.fmu.running.binary import library_name
+from cosim.plant.fmu.running.in_process import InProcess, fits_in_process
+from cosim.plant.fmu.running.job import Fault, Job, Refusal, Runner
+from cosim.plant.fmu.running.logs import printable
+from cosim.plant.fmu.running.supervised import Supervised
+from cosim.plant.fmu.wiring.connections import wire
+from cosim.plant.fmu.wiring.parameters import settings
+from cosim.plant.fmu.wiring.timing import Timing, plan_timing
 from cosim.plant.protocol import Plant
 from cosim.scenario.clock import Clock
 from cosim.scenario.signals import Signals

@@ -4,13 +4,13 @@ from datetime import timedelta
 
 import numpy as np
 
-from cosim.errors import RunError, warn
-from cosim.plant.fmu.channels import INPUTS
-from cosim.plant.fmu.job import Fault, Runner
-from cosim.plant.fmu.logs import quote
-from cosim.plant.fmu.timing import Timing
-from cosim.plant.fmu.translation import Translation
-from cosim.plant.fmu.wiring import Wiring
+from cosim.common.errors import RunError, warn
+from cosim.plant.fmu.running.job import Fault, Runner
+from cosim.plant.fmu.running.logs import quote
+from cosim.plant.fmu.wiring.channels import INPUTS
+from cosim.plant.fmu.wiring.connections import Wiring
+from cosim.plant.fmu.wiring.timing import Timing
+from cosim.plant.fmu.wiring.translation import Translation
 from cosim.plant.protocol import PlantInput, PlantOutput
 from cosim.scenario.clock import Clock
 

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator
 
 from matplotlib.figure import Figure
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.results.report import comfort, energy, mismatch, stability
 from cosim.results.report.extras import extras
 from cosim.results.report.page import Chart, Note

@@ -9,7 +9,7 @@ from matplotlib.colors import FuncNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.kpis import step_discomfort
 from cosim.results.report.drawing import (
     Legend,

@@ -11,7 +11,7 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.report.layout import StackLayout
 from cosim.results.report.style import FONT, INK, new_figure, plain
 from cosim.results.report.thinning import Indices, even_groups, extremes, highs, lows, means

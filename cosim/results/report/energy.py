@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.kpis import step_discomfort
 from cosim.results.report.drawing import Legend, largest, line, run_line, run_panel, time_figure, varies
 from cosim.results.report.facts import written

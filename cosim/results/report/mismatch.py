@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.report.drawing import (
     GROUPS,
     ZONE_COLOURS,

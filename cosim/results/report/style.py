@@ -15,7 +15,7 @@ from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from PIL import Image
 
-from cosim.wording import visible
+from cosim.common.wording import visible
 
 WIDTH = 5.6  # inches; with text of FONT points, a figure can be read on a phone
 FONT = 9.5

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 
 Indices = NDArray[np.intp]
 

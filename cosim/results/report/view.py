@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.results.kpis import Trace
 from cosim.results.report.style import INK, colours
 from cosim.results.result import Comparison, Result

@@ -5,7 +5,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from cosim.storage import file_stamp
+from cosim.common.storage import file_stamp
 
 Parsed = TypeVar("Parsed")
 _FILES_KEPT = 8

@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim import limits
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
 from cosim.scenario.readers.dates import looks_like_date
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.readers.units import is_unit, with_unit

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import NoReturn
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 
 _MONTH_NAMES = (
     "jan,january,januar feb,february,februar mar,march,mär,märz,mrz apr,april may,mai jun,june,juni "

@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim import limits
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.scenario.readers.cells import Row, split_rows
 from cosim.scenario.readers.resampling import Column
 from cosim.scenario.readers.text import read_text

@@ -6,8 +6,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.scenario.readers.cells import Sheet
 
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "n/e"}

@@ -5,13 +5,13 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.errors import InputError, warn
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, warn
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import spell
-from cosim.scenario.readers.held import TOLERANCE, held_at, held_mean
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.timeline import DAY, Rows, Timeline, rows_in_run, start_in_file
+from cosim.scenario.readers.zero_order_hold import TOLERANCE, held_at, held_mean
 
 LONGEST_GAP = 7200.0  # s of missing data that are bridged, with a warning
 

@@ -9,17 +9,17 @@ from typing import Annotated
 import numpy as np
 from pydantic import AfterValidator
 
-from cosim.arrays import Array
-from cosim.errors import InputError, suggest, warn
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, suggest, warn
+from cosim.common.wording import quoted_headers
 from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.cells import Sheet, read_sheet
 from cosim.scenario.readers.numbers import is_number, parse_numbers
 from cosim.scenario.readers.quantities import Quantity
 from cosim.scenario.readers.resampling import Column
 from cosim.scenario.readers.time_column import Times, read_times
+from cosim.scenario.readers.timezones import find_zone
 from cosim.scenario.readers.units import conversion, split_header
-from cosim.scenario.readers.zones import find_zone
-from cosim.wording import quoted_headers
 
 _MISSING_CODES = (-999, -999.9, -9999, -9999.9, -99999)
 _MISSING_TEMPERATURES = (-99, -99.9, 999, 999.9, 9999, 9999.9)

@@ -6,8 +6,8 @@ import re
 import zlib
 from pathlib import Path
 
-from cosim import limits
-from cosim.errors import InputError, suggest
+from cosim.common import limits
+from cosim.common.errors import InputError, suggest
 
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = (

@@ -7,16 +7,16 @@ from datetime import datetime, timedelta
 
 import numpy as np
 
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.scenario import durations
 from cosim.scenario.readers.cells import Sheet
 from cosim.scenario.readers.dates import Stamp, is_compact_date, is_time_of_day, looks_like_date, parse_dates
-from cosim.scenario.readers.held import TOLERANCE
 from cosim.scenario.readers.numbers import parse_numbers
 from cosim.scenario.readers.timeline import DAY, Rows, Timeline, typical_years
+from cosim.scenario.readers.timezones import GIVE_TIMEZONE, near_clock_change, standard_times
 from cosim.scenario.readers.units import split_header
-from cosim.scenario.readers.zones import GIVE_TIMEZONE, near_clock_change, standard_times
+from cosim.scenario.readers.zero_order_hold import TOLERANCE
 
 _TIME_NAME = re.compile(r"time|date|elapsed|epoch|unix|zeit|datum|^ts?$|^(second|minute|hour|day)s?$")
 _HOUR_NAME = re.compile(r"(hour|hr|he|stunde)([ _]?(ending|beginning|of[ _]day))?")

@@ -9,11 +9,11 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cosim.arrays import Array
-from cosim.errors import InputError
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError
 from cosim.scenario.clock import DEFAULT_YEAR, Clock
 from cosim.scenario.durations import spell
-from cosim.scenario.readers.held import TOLERANCE
+from cosim.scenario.readers.zero_order_hold import TOLERANCE
 
 DAY = 86_400.0
 Rows = NDArray[np.intp]

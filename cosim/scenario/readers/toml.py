@@ -5,8 +5,8 @@ import tomllib
 from pathlib import Path
 from typing import Any
 
-from cosim import limits
-from cosim.errors import InputError, warn
+from cosim.common import limits
+from cosim.common.errors import InputError, warn
 from cosim.scenario.readers.text import read_decoded
 
 _BACKSLASH = "in a Windows path, write / for \\, or put the path in single quotes"

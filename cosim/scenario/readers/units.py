@@ -3,10 +3,11 @@
 import math
 import re
 import unicodedata
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import Any
 
-from cosim.errors import InputError, warn
+from cosim.common.errors import InputError, warn
+from cosim.common.units import unit_registry
 from cosim.scenario.readers.quantities import KINDS, Quantity
 
 Conversion = tuple[float, float]  # internal value = scale * value + offset
@@ -158,14 +159,6 @@ def _physical(unit: str, quantity: Quantity, spacing: float, where: str) -> Conv
     raise InputError(
         f'{where} is in "{unit}", which cannot be converted to {target}; is it the right column?'
     )
-
-
-@cache
-def unit_registry() -> Any:
-    """pint's, which is slow to make, and so is made once and only for an uncommon unit."""
-    import pint
-
-    return pint.UnitRegistry()
 
 
 @lru_cache(maxsize=256)

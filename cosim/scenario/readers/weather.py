@@ -8,8 +8,9 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
-from cosim.arrays import Array
-from cosim.errors import InputError, warn
+from cosim.common.arrays import Array
+from cosim.common.errors import InputError, warn
+from cosim.common.wording import quoted_headers
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.epw import parse_epw
@@ -17,7 +18,6 @@ from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
 from cosim.scenario.readers.units import split_header
 from cosim.scenario.section import Section
-from cosim.wording import quoted_headers
 
 # Headers without their unit, case, spaces and signs. The first pattern that fits any column decides.
 _OUTDOOR = (

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from cosim.arrays import Array
+from cosim.common.arrays import Array
 from cosim.study.analysis.judging import FAILED, WATCHED
 from cosim.study.axes import Axis, Span
 from cosim.study.schema import Study

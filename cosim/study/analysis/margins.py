@@ -8,7 +8,7 @@ import pandas as pd
 
 from cosim.study.analysis.judging import unmet
 from cosim.study.axes import Axis, Span, nominal_values
-from cosim.study.execution.bench import Search
+from cosim.study.execution.trial_runner import Search
 from cosim.study.schema import Study
 from cosim.study.trials import Finding, Outcome, Trial
 

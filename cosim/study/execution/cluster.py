@@ -12,7 +12,7 @@ from typing import Any
 
 import distributed
 
-from cosim.errors import InputError, RunError, warn
+from cosim.common.errors import InputError, RunError, warn
 from cosim.study.execution.inputs import mirrored
 from cosim.study.execution.jobs import Context, Job, Reply, Workers
 from cosim.study.execution.pool import Closed, Pool

@@ -9,17 +9,17 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-from cosim import limits, shipped
-from cosim.control.package import toolkit
-from cosim.errors import InputError, RunError
+from cosim.common import limits, shipped
+from cosim.common.errors import InputError, RunError
+from cosim.common.package import toolkit
+from cosim.common.storage import file_digest, file_stamp
 from cosim.export.energyplus.cache import cached_fmu
-from cosim.plant.fmu.locating import suits_energyplus
+from cosim.plant.fmu.reading.locating import suits_energyplus
 from cosim.results.summary import versions
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, map_paths, shipped_plants
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.schema import Scenario
-from cosim.storage import file_digest, file_stamp
 from cosim.study.execution.jobs import Context, Job
 from cosim.study.execution.objects import pickled
 from cosim.study.schema import Study

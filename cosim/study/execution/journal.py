@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import IO, Any
 
-from cosim.errors import InputError, RunError, warn
+from cosim.common.errors import InputError, RunError, warn
 from cosim.results.folder import replacing
 from cosim.scenario.validation import check_format
 from cosim.study.execution.jobs import Reply

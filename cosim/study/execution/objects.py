@@ -11,9 +11,9 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
+from cosim.common.errors import InputError
+from cosim.common.package import toolkit
 from cosim.control.own import describe_exception
-from cosim.control.package import toolkit
-from cosim.errors import InputError
 
 
 def pickled(controller: object) -> tuple[bytes, str]:

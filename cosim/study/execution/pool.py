@@ -12,8 +12,8 @@ from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 
-from cosim.errors import RunError
-from cosim.processes import OWN_GROUP, command, crash_cause, end_group, signal_name
+from cosim.common.errors import RunError
+from cosim.common.processes import OWN_GROUP, command, crash_cause, end_group, signal_name
 from cosim.scenario.durations import spell
 from cosim.study.execution.jobs import Context, Job, Reply, Workers
 
@@ -67,7 +67,7 @@ class Pool:
         killed = signal_name(process.returncode) in _FROM_OUTSIDE
         if not started and not killed:
             raise RunError("a worker process ended as it started; what it printed, if anything, says why")
-        return {"error": _obituary(process.returncode, reply, self._setting[0].timeout)}, killed
+        return {"error": _describe_exit(process.returncode, reply, self._setting[0].timeout)}, killed
 
     def _borrow(self) -> "tuple[subprocess.Popen[bytes], bool]":
         """A process, and whether it is new."""
@@ -138,7 +138,7 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
     process.wait()
 
 
-def _obituary(status: int, words: str, timeout: float) -> str:
+def _describe_exit(status: int, words: str, timeout: float) -> str:
     # The outermost call that is not ours, as that is the same wherever in a loop the timer strikes.
     calls = re.findall(r'File "([^<].*)", line \d+ in (.+)', words.rpartition("(most recent call first)")[2])
     foreign = [(Path(file), name) for file, name in calls if not Path(file).is_relative_to(_PACKAGE)]

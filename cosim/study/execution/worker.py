@@ -19,13 +19,13 @@ from contextlib import suppress
 from pathlib import Path
 from typing import IO, Any
 
+from cosim.common.errors import InputError, RunError, collect_warnings
+from cosim.common.package import toolkit
 from cosim.control.own import describe_exception
-from cosim.control.package import toolkit
-from cosim.errors import InputError, RunError, collect_warnings
 from cosim.results.summary import FIGURES
 from cosim.scenario.paths import map_paths
 from cosim.scenario.schema import Scenario
-from cosim.simulation import Simulation
+from cosim.simulation.simulation import Simulation
 from cosim.study.execution.inputs import mirrored, software_digest
 from cosim.study.execution.jobs import Context, Job, Reply
 from cosim.study.execution.objects import unpickled

@@ -8,7 +8,7 @@ from typing import Any
 from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, number, write_page
 from cosim.results.report.style import colours
 from cosim.study.analysis.judging import FAILED
-from cosim.study.report import clouds, keys
+from cosim.study.report import keys, run_plots
 from cosim.study.result import StudyResult
 from cosim.study.traces import Envelope
 from cosim.study.wording import finding, headline, percent, spell, spell_interval, spell_requirement
@@ -24,10 +24,12 @@ _METHODS = {
 def write_study_report(result: StudyResult, envelopes: Mapping[str, Envelope | None], folder: Path) -> None:
     study, warnings = result.study, result.summary["warnings"]
     names = {label: Cell(label, colour=colour) for label, colour in colours(study.controllers).items()}
-    overview = filter(None, (clouds.trade_off(result), keys.influence(result)))
+    overview = filter(None, (run_plots.trade_off(result), keys.influence(result)))
     sections = [
         Section("Verdict", [*_verdict(result, names), *overview]),
-        Section("The runs", filter(None, (clouds.pass_map(result), clouds.temperatures(result, envelopes)))),
+        Section(
+            "The runs", filter(None, (run_plots.pass_map(result), run_plots.temperatures(result, envelopes)))
+        ),
         Section("Margins", [*filter(None, [keys.margins(result)]), *_margins(result, names)]),
         Section("The worst run of each controller", _worst(result, names)),
         Section("Spread and differences", [*_quantiles(result, names), *_differences(result, names)]),

@@ -6,7 +6,7 @@ from multiprocessing import get_context
 import pytest
 from fmpy.validation import validate_fmu
 
-from cosim.errors import InputError, collect_warnings, warn
+from cosim.common.errors import InputError, collect_warnings, warn
 from cosim.export.energyplus.cache import cached_fmu
 from tests.support import idfs
 from tests.support.energyplus import chicago_lines

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 import cosim
-from cosim.errors import InputError, collect_warnings
+from cosim.common.errors import InputError, collect_warnings
 from cosim.export.energyplus.build import export_energyplus
 from cosim.export.energyplus.idf import format_idf, read_idf
 from cosim.export.energyplus.model import prepare_model

@@ -11,7 +11,7 @@ import pytest
 from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 
-from cosim.errors import InputError
+from cosim.common.errors import InputError
 from cosim.export.modelica.build import export_modelica, fmu_texts
 from cosim.export.modelica.source import LIBRARY
 from tests.support.command import command

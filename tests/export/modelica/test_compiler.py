@@ -8,8 +8,8 @@ from pathlib import Path
 import fmpy
 import pytest
 
-from cosim import shipped
-from cosim.errors import InputError
+from cosim.common import shipped
+from cosim.common.errors import InputError
 from cosim.export.compiler import FMI_HEADERS, compile_for_this_machine
 from tests.support.modelica import Unpacked
 

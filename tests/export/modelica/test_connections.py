@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from cosim.errors import InputError, collect_warnings
+from cosim.common.errors import InputError, collect_warnings
 from cosim.export.modelica.build import fmu_texts
 from tests.support.modelica import Unpacked, export, save
 

@@ -5,7 +5,7 @@ import math
 import pytest
 from fmpy.validation import validate_fmu
 
-from cosim.errors import collect_warnings
+from cosim.common.errors import collect_warnings
 from cosim.export.modelica.build import fmu_texts
 from tests.support.modelica import Unpacked, export, save
 

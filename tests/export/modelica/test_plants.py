@@ -10,7 +10,7 @@ from fmpy.fmi1 import FMICallException
 from fmpy.validation import validate_fmu
 from scipy.integrate import solve_ivp
 
-from cosim import shipped
+from cosim.common import shipped
 from cosim.export.modelica.build import export_modelica
 from cosim.export.modelica.rebuild import SHIPPED_MODELS
 from cosim.export.modelica.source import LIBRARY

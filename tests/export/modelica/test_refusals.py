@@ -2,8 +2,8 @@
 
 import pytest
 
-from cosim import limits
-from cosim.errors import InputError
+from cosim.common import limits
+from cosim.common.errors import InputError
 from cosim.export.modelica.build import fmu_texts
 from tests.support.modelica import save
 

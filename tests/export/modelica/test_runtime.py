@@ -6,7 +6,7 @@ import psutil
 import pytest
 from fmpy.fmi1 import FMICallException
 
-from cosim import shipped
+from cosim.common import shipped
 from tests.support.modelica import Unpacked, export
 
 FRAGILE = """

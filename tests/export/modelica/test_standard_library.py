@@ -9,7 +9,7 @@ from scipy import constants
 from scipy.integrate import solve_ivp
 
 import cosim
-from cosim.errors import collect_warnings
+from cosim.common.errors import collect_warnings
 from cosim.export.modelica.build import fmu_texts
 from tests.support.modelica import Unpacked, export, save
 

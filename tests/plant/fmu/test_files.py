@@ -9,9 +9,9 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from cosim import limits
-from cosim.errors import InputError
-from cosim.plant.fmu.description import describe
+from cosim.common import limits
+from cosim.common.errors import InputError
+from cosim.plant.fmu.reading.description import describe
 from tests.support.fmus import LIBRARY, edit_description, needy_library, rewrite
 from tests.support.plants import drive, exact_temperatures, open_plant, temperatures
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import psutil
 from numpy.testing import assert_allclose, assert_array_equal
 
-from cosim import limits, shipped
+from cosim.common import limits, shipped
 from tests.support.fmus import rewrite
 from tests.support.plants import drive, exact_temperatures, inputs_at, open_plant, temperatures
 

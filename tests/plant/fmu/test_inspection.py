@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cosim
-from cosim.plant.fmu.description import describe
-from cosim.plant.fmu.starter import starter_scenario
+from cosim.plant.fmu.reading.description import describe
+from cosim.plant.fmu.wiring.scenario_template import scenario_template
 from tests.support.fmus import OTHER_NAMES, edit_description, install_energyplus, rewrite
 from tests.support.idfs import CHICAGO
 from tests.support.plants import replayed
@@ -34,7 +34,7 @@ def guessed(tmp_path, variables):
     path = tmp_path / "described.fmu"
     path.write_bytes(b"PK\x05\x06" + bytes(18))  # an empty archive
     rewrite(path, lambda _: {"modelDescription.xml": text})
-    return tomllib.loads(starter_scenario(describe(path), "x.fmu", None))["plant"]["signals"]
+    return tomllib.loads(scenario_template(describe(path), "x.fmu", None))["plant"]["signals"]
 
 
 def test_the_facts_are_the_fmus_own(build, scratch):
@@ -101,7 +101,7 @@ def test_a_unit_that_is_not_declared_is_left_for_the_user(build, tmp_path, monke
 
 def test_a_dampers_full_flow_is_left_for_the_user(build, tmp_path):
     path = edit_description(build(flow="%", extras=True), '"airflow[', '"damper[')
-    text = starter_scenario(describe(path), str(path), None)
+    text = scenario_template(describe(path), str(path), None)
     with pytest.raises(cosim.InputError, match="full_flow"):
         cosim.load(saved(text, tmp_path))
     text = text.replace('full_flow = "?"', "full_flow = 2").replace('# "', '"')
@@ -125,8 +125,8 @@ def test_the_power_model_follows_the_meter_of_our_own_plants():
 
 
 def test_the_power_model_is_shown_where_it_stands_in_for_a_meter(build):
-    assert "[power]" not in starter_scenario(describe(build()), "x.fmu", None)
-    text = starter_scenario(describe(build(without=["power", "energy"])), "x.fmu", None)
+    assert "[power]" not in scenario_template(describe(build()), "x.fmu", None)
+    text = scenario_template(describe(build(without=["power", "energy"])), "x.fmu", None)
     assert "[power]  # No meter" in text and "the paper's fan and chiller" in text
     assert tomllib.loads(text)["power"] == {"fan": 0.065, "cooling_efficiency": 4}
 
@@ -146,7 +146,7 @@ def test_the_power_model_is_shown_where_it_stands_in_for_a_meter(build):
 def test_packed_weather_is_called_chicago_only_if_it_is(build, change, weather, comment):
     epw = change(gzip.decompress(CHICAGO.read_bytes()))
     path = rewrite(build(without=["outdoor", "solar"]), lambda files: files | {"resources/a.epw": epw})
-    text = starter_scenario(describe(path), "x.fmu", None)
+    text = scenario_template(describe(path), "x.fmu", None)
     assert tomllib.loads(text)["conditions"]["weather"] == weather
     assert comment in text
 

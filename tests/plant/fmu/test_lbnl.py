@@ -9,7 +9,7 @@ import psutil
 import pytest
 from numpy.testing import assert_allclose
 
-from cosim.errors import InputError, RunError, collect_warnings
+from cosim.common.errors import InputError, RunError, collect_warnings
 from tests.support.fmus import IDF, exact_step, install_energyplus
 from tests.support.plants import (
     INITIAL,

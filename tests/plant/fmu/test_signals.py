@@ -3,8 +3,8 @@
 import pytest
 from numpy.testing import assert_allclose
 
-from cosim.errors import InputError, RunError, collect_warnings
-from cosim.plant.fmu.units import parse_unit
+from cosim.common.errors import InputError, RunError, collect_warnings
+from cosim.common.units import parse_unit
 from tests.support.fmus import OTHER_NAMES, edit_description
 from tests.support.plants import drive, exact_temperatures, open_plant, temperatures
 

@@ -9,7 +9,7 @@ from numpy.testing import assert_allclose
 from scipy.integrate import quad
 from scipy.optimize import brentq
 
-from cosim.errors import InputError, RunError, collect_warnings
+from cosim.common.errors import InputError, RunError, collect_warnings
 from cosim.plant.protocol import PlantInput
 from tests.support.fmus import COP, CP, SUPPLY, edit_description, exact_step
 from tests.support.plants import (

@@ -13,7 +13,7 @@ import psutil
 import pytest
 from numpy.testing import assert_allclose
 
-from cosim.errors import InputError, RunError, collect_warnings
+from cosim.common.errors import InputError, RunError, collect_warnings
 from tests.support.plants import (
     drive,
     eventually,
@@ -133,7 +133,7 @@ def test_a_forgotten_plant_is_cleaned_up(build, scratch):
     assert list(scratch.iterdir()) == []
 
 
-def test_the_worker_goes_when_its_keeper_is_killed(build, scratch):
+def test_the_worker_goes_when_its_watchdog_is_killed(build, scratch):
     with closing(open_plant(build(fault="hang", fault_step=1), record=["process"])) as plant:
         worker = int(plant.start(inputs_at(0)).recorded["process"])
         psutil.Process(worker).parent().kill()

@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cosim.errors import InputError, collect_warnings
+from cosim.common.errors import InputError, collect_warnings
 from cosim.scenario.readers.resampling import resample
 from cosim.scenario.readers.table import read_table
 from tests.support.datafiles import clock, rows, save, series

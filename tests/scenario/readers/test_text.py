@@ -2,7 +2,7 @@ import gzip
 
 import pytest
 
-from cosim.errors import InputError, collect_warnings
+from cosim.common.errors import InputError, collect_warnings
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.readers.toml import read_toml
 from tests.support.datafiles import save

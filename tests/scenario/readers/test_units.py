@@ -6,7 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from scipy import constants
 
-from cosim.errors import InputError, collect_warnings
+from cosim.common.errors import InputError, collect_warnings
 from cosim.scenario.readers.units import conversion
 
 

@@ -9,8 +9,8 @@ from pvlib.iotools import read_epw
 from pydantic import ValidationError
 from pyenergyplus.dataset import weather_files
 
-from cosim import shipped
-from cosim.errors import InputError, collect_warnings
+from cosim.common import shipped
+from cosim.common.errors import InputError, collect_warnings
 from cosim.scenario.readers.weather import WeatherFile, read_weather
 from tests.support.datafiles import clock, rows, save
 

@@ -1,0 +1,96 @@
+"""From an FMU's units to the loop's: degC, kg/s, kW, kJ and kW/m2."""
+
+import functools
+import math
+import re
+from dataclasses import dataclass
+from typing import Any
+
+TEMPERATURE = "temperature"
+MASS_FLOW = "mass flow"
+VOLUME_FLOW = "volume flow"
+FRACTION = "fraction"
+POWER = "power"
+ENERGY = "energy"
+IRRADIANCE = "irradiance"
+OTHER = "other"
+
+
+@dataclass(frozen=True, slots=True)
+class Unit:
+    """A value `x` in this unit is `x * scale + offset` in the loop's unit of the same quantity."""
+
+    quantity: str
+    scale: float
+    offset: float = 0.0
+
+    def agrees_with(self, other: "Unit") -> bool:
+        """Whether the two are spellings of one unit."""
+        return (
+            self.quantity == other.quantity
+            and math.isclose(self.scale, other.scale)
+            and math.isclose(self.offset, other.offset)
+        )
+
+
+_CUBIC_FOOT = 0.3048**3  # m3
+_COMMON = {
+    spelling: unit
+    for spellings, unit in {
+        "degC °C ℃ C celsius Celsius deg_C": Unit(TEMPERATURE, 1.0),
+        "K degK kelvin Kelvin": Unit(TEMPERATURE, 1.0, -273.15),
+        "degF °F ℉ F fahrenheit Fahrenheit deg_F": Unit(TEMPERATURE, 5 / 9, -32 * 5 / 9),
+        "degR degRk": Unit(TEMPERATURE, 5 / 9, -273.15),
+        "kg/s": Unit(MASS_FLOW, 1.0),
+        "kg/h kg/hr": Unit(MASS_FLOW, 1 / 3600),
+        "m3/s": Unit(VOLUME_FLOW, 1.0),
+        "m3/h m3/hr": Unit(VOLUME_FLOW, 1 / 3600),
+        "L/s l/s": Unit(VOLUME_FLOW, 1e-3),
+        "cfm CFM ft3/min": Unit(VOLUME_FLOW, _CUBIC_FOOT / 60),
+        "1 - fraction": Unit(FRACTION, 1.0),
+        "% percent": Unit(FRACTION, 0.01),
+        "W": Unit(POWER, 1e-3),
+        "kW": Unit(POWER, 1.0),
+        "J": Unit(ENERGY, 1e-3),
+        "kJ": Unit(ENERGY, 1.0),
+        "Wh W.h": Unit(ENERGY, 3.6),
+        "kWh kW.h": Unit(ENERGY, 3600.0),
+        "W/m2": Unit(IRRADIANCE, 1e-3),
+        "kW/m2": Unit(IRRADIANCE, 1.0),
+    }.items()
+    for spelling in spellings.split()
+}
+_IN_PINT = {MASS_FLOW: "kg/s", VOLUME_FLOW: "m**3/s", POWER: "kW", ENERGY: "kJ", IRRADIANCE: "kW/m**2"}
+_FACTOR = r"\(?[A-Za-z_]+(?:-?[1-9])?\)?"
+
+
+@functools.lru_cache(maxsize=256)
+def parse_unit(text: str) -> Unit | None:
+    """The unit that `text` spells, in Modelica's notation or an everyday one. None if it is unknown."""
+    plain = text.strip().replace("³", "3").replace("²", "2").replace("**", "").replace("^", "")
+    plain = re.sub(r"\s*/\s*", "/", plain)
+    if plain in _COMMON:
+        return _COMMON[plain]
+    # MBtu is a thousand Btu to some engineers and a million to others.
+    if (
+        len(plain) > 40
+        or "mbtu" in plain.lower()
+        or not re.fullmatch(f"{_FACTOR}(?:[./* ]{_FACTOR})*", plain)
+    ):
+        return None
+    try:
+        one = unit_registry().Quantity(1.0, re.sub(r"(-?\d)", r"**\1", plain.replace(".", "*")))
+    except Exception:  # pint's parser raises many kinds
+        return None
+    for quantity, ours in _IN_PINT.items():
+        if one.is_compatible_with(ours):
+            return Unit(quantity, float(one.to(ours).magnitude))
+    return Unit(OTHER, 1.0)
+
+
+@functools.cache
+def unit_registry() -> Any:
+    """pint's, which is slow to make, and so is made once and only for an uncommon unit."""
+    import pint
+
+    return pint.UnitRegistry()

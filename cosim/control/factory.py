@@ -1,0 +1,60 @@
+"""Making the controller that a scenario names."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from cosim.common.errors import InputError, suggest
+from cosim.common.package import toolkit
+from cosim.control.own import load_own
+from cosim.control.settings import settings_of
+from cosim.scenario.schema import Scenario
+from cosim.scenario.specs import own_controller
+
+OBJECT = "object:"  # how a stored scenario marks a controller that was passed in from Python
+
+
+@contextmanager
+def design_errors(scenario: Scenario) -> Iterator[None]:
+    """Say what the controllers refuse in terms of the scenario's keys."""
+    try:
+        yield
+    except toolkit.UnreachableTarget as error:
+        key = "comfort.upper" if scenario.comfort.setpoint is None else "comfort.setpoint"
+        raise InputError(f"{key}: {error}") from None
+    except toolkit.DesignError as error:
+        raise InputError(f"controller.model: {error}") from None
+
+
+def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controller:
+    kind, options = scenario.controller.type, scenario.controller.options
+    if own := own_controller(kind):
+        if own[2]:
+            raise InputError(f"controller.type: put {own[2]} in controller.options")
+        return load_own(Path(own[0]), own[1], options)
+    if kind.startswith(OBJECT):
+        raise InputError(
+            f"controller.type: this scenario ran with a Python object of the class "
+            f"{kind.removeprefix(OBJECT)}; pass one to cosim.run again, or name its file, as in "
+            '"my.py:MyController"'
+        )
+    known = toolkit.BUILT_IN
+    if kind not in known:
+        hint = suggest(kind, known) or f'; use {", ".join(known)}, or your own as "my.py:MyController"'
+        raise InputError(f'controller.type: there is no controller "{kind}"{hint}')
+    if options:
+        raise InputError(
+            f'controller.options: these are for a controller of your own, and "{kind}" takes none'
+        )
+    with design_errors(scenario):
+        return known[kind](task, settings_of(scenario))
+
+
+def label_of(scenario: Scenario) -> str:
+    """A short name for the scenario's controller."""
+    settings = scenario.controller
+    if own := own_controller(settings.type):
+        return f"{Path(own[0]).name}:{own[1]}"
+    if settings.type == "lempc":
+        return f"lempc:m={settings.m},mode={settings.mode}"
+    return settings.type.removeprefix(OBJECT)

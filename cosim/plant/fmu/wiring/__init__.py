@@ -1,0 +1,1 @@
+"""Matching an FMU's variables, units and time to a scenario."""

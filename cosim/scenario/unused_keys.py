@@ -1,0 +1,47 @@
+"""Keys that have no effect beside a scenario's other settings."""
+
+import re
+from collections.abc import Iterator
+
+from cosim.scenario.schema import Scenario
+from cosim.scenario.specs import own_controller
+
+# The description of a key that only some types use begins with them, as in "`pi`, `thermostat`: ...".
+_USED_BY = re.compile(r"(MPC|`\w+`(?:, `\w+`)*): ")
+_MPC = "`lempc`, `empc`, `tracking`"
+
+
+def why_unused(scenario: Scenario, key: str) -> str | None:
+    """Why the dotted key changes nothing in this scenario, or None if it may."""
+    table, _, name = key.partition(".")
+    kind = scenario.controller.type
+    if table in ("controller", "forecast"):
+        settings = getattr(scenario, table)
+        field = type(settings).model_fields.get(name)
+        users = _USED_BY.match(field.description or "") if field else None
+        if users and f"`{settings.type}`" not in users[1].replace("MPC", _MPC):
+            return f'{table}.type is "{settings.type}"'
+    if name.startswith("model.") and own_controller(kind) and not scenario.plant.ideal:
+        return "a controller of your own is not given the model"
+    if key == "controller.margin" and scenario.comfort.setpoint is not None:
+        return "there is no band"
+    if key == "comfort.tolerance" and scenario.comfort.setpoint is None:
+        return "there is no set-point"
+    dropout = scenario.sensors.dropout
+    if key == "sensors.dropout_duration" and not (any(dropout) if isinstance(dropout, list) else dropout):
+        return "sensors.dropout is zero"
+    return None
+
+
+def unused_key_warning(scenario: Scenario, key: str) -> Iterator[str]:
+    if reason := why_unused(scenario, key):
+        yield f"{key}: it has no effect, as {reason}"
+
+
+def unused_key_warnings(scenario: Scenario) -> Iterator[str]:
+    """For keys that are set in vain. `[controller]` is left out, as it serves each type in a comparison."""
+    for table in ("forecast", "comfort", "sensors"):
+        settings = getattr(scenario, table)
+        for name, field in type(settings).model_fields.items():
+            if getattr(settings, name) != field.default:
+                yield from unused_key_warning(scenario, f"{table}.{name}")

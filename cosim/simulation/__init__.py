@@ -1,0 +1,1 @@
+"""Closed loops: one step, one run, and comparisons of runs."""

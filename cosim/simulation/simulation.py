@@ -1,0 +1,100 @@
+"""One run, from a scenario to a result. It writes no file and prints nothing."""
+
+from collections.abc import Callable
+from contextlib import closing
+
+from cosim.common.errors import RunError, collect_warnings, warn
+from cosim.common.interrupts import watch_interrupts
+from cosim.common.package import toolkit
+from cosim.control.factory import OBJECT, build_controller, design_errors, label_of
+from cosim.control.guard import Guard
+from cosim.control.task import steady_power, task_of
+from cosim.plant.opening import open_plant
+from cosim.plant.protocol import Opened, Plant
+from cosim.results.diagnostics import diagnose
+from cosim.results.kpis import Trace
+from cosim.results.record import Record
+from cosim.results.result import Result
+from cosim.results.summary import RESULT_FORMAT, figures, versions
+from cosim.results.timeseries import tabulate
+from cosim.scenario.loading import load
+from cosim.scenario.schema import Scenario
+from cosim.scenario.unused_keys import unused_key_warnings
+from cosim.simulation.session import closed_loop
+from cosim.world.world import World
+
+Progress = Callable[[int, int], None]  # how much is done, and of how much
+
+INTERRUPTED = "interrupted by the user"
+
+
+class Simulation:
+    """Making one checks the scenario's files and designs its controller: bad input is refused here."""
+
+    def __init__(
+        self, scenario: Scenario, controller: toolkit.Controller | None = None, label: str | None = None
+    ) -> None:
+        if controller is not None:
+            scenario = load(scenario, {"controller.type": OBJECT + type(controller).__name__})
+        self.scenario, self.label = scenario, label or label_of(scenario)
+        with collect_warnings() as self._warnings:
+            for message in unused_key_warnings(scenario):
+                warn(message)
+            self.world = World.of(scenario)
+            self.task = task_of(scenario, self.world.conditions)
+            self.controller = build_controller(scenario, self.task) if controller is None else controller
+        self._guard = Guard(self.controller, self.task.system.limits)
+
+    def open_plant(self) -> Opened:
+        with design_errors(self.scenario):
+            return open_plant(self.scenario, self.world.conditions, self.task.system)
+
+    def run(self, progress: Progress | None = None) -> Result:
+        """Run once. A fault or Ctrl-C after the plant has opened gives a failed result, not an exception."""
+        record = Record(self.world.clock.steps, self.scenario.zone_count)
+        with collect_warnings() as warnings:
+            for message in self._warnings:
+                warn(message)
+            plant, digest = self.open_plant()
+            with closing(plant):
+                error = self._step_through(plant, record, progress)
+            return self._result(record, error, digest, warnings)
+
+    def _step_through(self, plant: Plant, record: Record, progress: Progress | None) -> str | None:
+        """Return why the run ended early, if it did."""
+        clock = self.world.clock
+        with watch_interrupts() as pressed:
+            try:
+                for done in closed_loop(plant, self._guard, self.world, record):
+                    if pressed():
+                        return INTERRUPTED
+                    if progress:
+                        progress(done, clock.steps)
+            except KeyboardInterrupt:
+                return INTERRUPTED
+            except RunError as error:
+                hours = record.steps * clock.step / 3600
+                when = f"step {record.steps} ({hours:.4g} h)" if record.started else "the start"
+                return INTERRUPTED if pressed() else f"at {when}: {error}"
+        return None
+
+    def _result(self, record: Record, error: str | None, digest: str | None, warnings: list[str]) -> Result:
+        scenario, system = self.scenario, self.task.system
+        trace = Trace(tabulate(scenario, self.world, record, system.power), scenario.conditions.demand_charge)
+        if record.clipped:
+            warn(
+                f"the controller's flows were outside the limits on {record.clipped} steps, and were clipped"
+            )
+        for message in diagnose(trace, system) if record.steps else ():
+            warn(message)
+        summary = {
+            "format": RESULT_FORMAT,
+            "controller": self.label,
+            **({"status": "failed", "error": error} if error else {"status": "completed"}),
+            **figures(scenario, record, trace),
+            "steady_power_kW": steady_power(self.task),
+            "warnings": warnings,
+            "versions": dict(versions()),
+            "fmu_sha256": digest,
+        }
+        return Result(scenario=scenario, timeseries=trace.timeseries, summary=summary)
