@@ -1,0 +1,128 @@
+"""A study's keys and statistics, where an hour at a flow f costs (price + demand_charge) (f + fan f³)."""
+
+import numpy as np
+import pytest
+import tomli_w
+from scipy import stats
+
+import cosim
+from tests.effects.rig import IDEAL, ROOM
+
+FAN, PRICE, CHARGE = "power.fan", "conditions.price", "conditions.demand_charge"
+HOUR = IDEAL | ROOM | {"step": "1h", "plant.initial_temperature": 19, "controller.model.integrator": "rk4"}
+STEADY = """
+class Steady:
+    def __init__(self, flow, dearest=99):
+        self.flow, self.dearest = flow, dearest
+
+    def step(self, observation):
+        assert observation.forecast.price[0] <= self.dearest
+        return [self.flow]
+"""
+ONE, TWO = "my.py:Steady:flow=1", "my.py:Steady:flow=2"
+
+
+@pytest.fixture
+def study(tmp_path):
+    """Runs a study with these keys. Later calls build on the stored runs."""
+    (tmp_path / "my.py").write_text(STEADY)
+
+    def run(**keys):
+        plain = {"scenario": "paper", "set": HOUR, "controllers": {"one": ONE}}
+        plain |= {"search": {"margins": False, "worst": False}}
+        (tmp_path / "study.toml").write_text(tomli_w.dumps(plain | keys))
+        return cosim.run_study(tmp_path / "study.toml", jobs=1, out=tmp_path / "out", report=False)
+
+    return run
+
+
+def student(values, confidence):
+    return pytest.approx(list(stats.ttest_1samp(values, 0).confidence_interval(confidence)))
+
+
+def test_a_grid_with_samples_counts_each_sample_once(study):
+    keys = {"samples": 7, "confidence": 0.8, "controllers": {"one": ONE, "two": TWO}, "name": "Fans"}
+    keys |= {"vary": {FAN: {"uniform": [0, 1]}, PRICE: [1, 2, 4]}, "require": {"cost": {"max": 7}}}
+    result = study(**keys)
+    summary, fan = result.summary, result.runs[FAN].to_numpy()[::6]
+    costs = {"one": np.outer(1 + fan, [1, 2, 4]), "two": np.outer(2 + 8 * fan, [1, 2, 4])}
+    assert [summary[key] for key in ("study", "samples", "grid_points", "met")] == ["Fans", 7, 3, False]
+    assert result.margins.empty and summary["runs_made"] == 42
+
+    for label, cost in costs.items():
+        verdict, share = summary["controllers"][label], np.mean(cost <= 7)
+        assert (verdict["passed"], verdict["share"]) == pytest.approx((21 * share, share))
+        levels = {"min": 0, "5%": 1, "25%": 5, "50%": 10, "75%": 15, "95%": 19, "max": 20}  # places among 21
+        ranked = np.sort(cost, axis=None)
+        assert verdict["quantiles"]["cost"] == pytest.approx(
+            {name: ranked[at] for name, at in levels.items()}
+        )
+        assert verdict["worst"]["figures"]["cost"] == pytest.approx(cost.max())
+        low, high = verdict["interval"]
+        assert low < share < high
+        for end in (low, high):  # Hoeffding: each tail is exp(-n KL)
+            assert np.exp(-7 * stats.entropy([share, 1 - share], [end, 1 - end])) == pytest.approx(0.1)
+
+    (pair,), gaps = summary["differences"], costs["two"] - costs["one"]
+    assert pair["figures"]["cost"]["interval"] == student(gaps.mean(axis=1), 0.8)
+    assert pair["figures"]["energy_kWh"]["interval"] == student(1 + 7 * fan, 0.8)
+    assert (pair["figures"]["cost"]["mean"], pair["figures"]["cost"]["pairs"]) == pytest.approx(
+        (gaps.mean(), 21)
+    )
+    only_one = np.sum((costs["one"] <= 7) & (costs["two"] > 7))
+    assert (pair["only_baseline_passed"], pair["only_controller_passed"]) == (only_one, 0)
+
+    least = np.mean(costs["two"] <= 7)
+    assert [study(**keys, share=share).summary["met"] for share in (least, least + 0.01)] == [True, False]
+
+
+def test_runs_that_crash_fail_and_are_left_out_of_quantiles_and_pairs(study):
+    keys = {"samples": 12, "confidence": 0.9, "controllers": {"one": ONE, "two": TWO + ",dearest=3"}}
+    keys |= {"vary": {PRICE: {"uniform": [1, 4]}}, "require": {"cost": {"min": 3}}}
+    result = study(**keys, seed=5)
+    price, verdict = result.runs[PRICE].to_numpy()[::2], result.summary["controllers"]["two"]
+    finished, passed = price[price <= 3], int(np.sum((price >= 1.5) & (price <= 3)))
+    assert verdict["unmet"] == {"run failed": np.sum(price > 3), "cost": np.sum(price < 1.5)}
+    assert verdict["interval"] == pytest.approx(list(stats.binomtest(passed, 12).proportion_ci(0.9)))
+    assert verdict["quantiles"]["cost"]["25%"] == pytest.approx(2 * np.quantile(finished, 0.25))
+    assert result.summary["differences"][0]["figures"]["cost"]["interval"] == student(finished, 0.9)
+    assert verdict["worst"]["values"][PRICE] > 3
+
+
+def test_influence_is_an_analysis_of_variance_less_what_chance_explains(study):
+    fans, prices = [0.0, 0.5, 1.0], [1.0, 2.0, 6.0]
+    summary = study(vary={FAN: fans, PRICE: prices}, require={"cost": {"max": 99}}).summary
+    cost = np.outer(np.add(fans, 1), prices)
+    by_price, by_fan = cost.mean(axis=0).var(), cost.mean(axis=1).var()
+    chance = 9 * (cost.var() - by_price - by_fan) / 4  # the interaction, with its four degrees of freedom
+    shares = (np.array([by_price, by_fan]) - 2 * chance / 9) / (by_price + by_fan + chance)
+    verdict = summary["controllers"]["one"]
+    assert [rank["key"] for rank in verdict["influence"]] == [PRICE, FAN]
+    assert [rank["share"] for rank in verdict["influence"]] == pytest.approx(shares, abs=1e-4)
+    assert (verdict["interval"], summary["samples"], summary["met"]) == (None, 1, True)
+
+
+def test_margins_bracket_the_limit_to_the_precision_and_the_worst_case_is_the_corner(study):
+    vary = {PRICE: {"uniform": [0.2, 3.4]}, FAN: {"uniform": [0.1, 0.3]}, CHARGE: {"normal": [0.35, 0.1]}}
+    search = {"precision": 0.02, "reach": {FAN: [0.1, 4.1]}}
+    require, fixed = {"cost": {"min": 0.8, "max": 3}}, HOUR | {CHARGE: 0.2}
+    result = study(samples=2, vary=vary, search=search, require=require, set=fixed)
+    margins = result.margins.set_index(["key", "direction"])
+    # The price and the charge are the scenario's. Its fan, 0, is out of range, so the median stands in.
+    assert margins["nominal"].tolist() == pytest.approx([1, 1, 0.2, 0.2, 0.2, 0.2])
+    assert margins["end"].tolist() == pytest.approx([0.2, 3.4, 0.1, 4.1, 0.05, 0.65])
+    limits = {(PRICE, "down"): (0.8 / 1.2 - 0.2, 3.2), (PRICE, "up"): (2.3, 3.2), (FAN, "up"): (1.5, 4)}
+    for way, (limit, width) in limits.items():
+        holds, breaks = margins.loc[way, ["holds_to", "breaks_at"]]
+        assert 0 <= (limit - holds) / (breaks - holds) <= 1
+        assert 0.01 * width < abs(breaks - holds) <= 0.02 * width
+    unbroken = margins.drop(list(limits))
+    assert unbroken["breaks_at"].isna().all() and unbroken["holds_to"].equals(unbroken["end"])
+    worst = result.summary["controllers"]["one"]["worst"]
+    assert worst["figures"]["cost"] == pytest.approx((3.4 + 0.65) * 1.3)
+
+
+def test_the_search_for_the_worst_case_keeps_to_its_runs(study):
+    vary = {key: {"uniform": [1, 2]} for key in (PRICE, FAN, CHARGE)}
+    result = study(samples=2, vary=vary, search={"margins": False, "worst_runs": 3})
+    assert result.summary["runs_made"] == 2 + 3
