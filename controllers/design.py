@@ -10,14 +10,14 @@ from .lyapunov import TrackingValue
 from .plan import UNBOUNDED, Simulator
 from .problem import Problem, Solving
 from .protocol import DesignError
-from .steady_state import SteadyState, economic_steady_state, why_unreachable, with_flow
+from .steady_state import SteadyState, economic_steady_state, holding, why_unreachable, with_flow
 from .task import System, Task
 from .terminal import Weights, design_terminal, state_metric
 from .window import Window
 
 _SEARCHABLE = 40  # zones times horizon, up to which V_max is searched for
 _STARTS = 12
-_INTERIOR = 0.1  # share of a zone's flow range that a stand-in design point keeps from either end
+_INTERIOR = 0.1  # share of a range that a stand-in design point keeps from either end
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +53,13 @@ def design(task: Task, weights: Weights, horizon: int, state_limits: tuple[float
     system = task.system
     steady = economic_steady_state(task)
     unreachable = why_unreachable(system, steady)
-    point = steady if task.steady and _is_interior(system, steady) else _stand_in(system, steady)
+    air, inset = steady.state[: system.model.zones], _INTERIOR * (state_limits[1] - state_limits[0])
+    inside = (state_limits[0] < air) & (air < state_limits[1])
+    if not inside.all():
+        air = np.where(inside, air, air.clip(state_limits[0] + inset, state_limits[1] - inset))
+        point = _stand_in(system, holding(system.model, air, steady.load))
+    else:
+        point = steady if task.steady and _is_interior(system, steady) else _stand_in(system, steady)
     terminal = design_terminal(system, point, weights, horizon, state_limits)
     return Design(steady, unreachable, TrackingValue(weights, terminal, state_metric(system)))
 

@@ -1,6 +1,7 @@
 """Tracking, economic and Lyapunov-constrained economic MPC: one controller, composed in three ways."""
 
 import math
+from collections.abc import Iterator
 from typing import Literal
 
 import numpy as np
@@ -23,6 +24,7 @@ from .window import Window
 # The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
 _FLOOR = 1e-7
 _SHORT = 0.01  # K
+_FULL = 0.999  # of a limit
 # Where V_max is not known, the bounds start at this times the least V. In the paper's case the ratio is 2.4.
 _HEADROOM = 3.0
 
@@ -35,7 +37,10 @@ class Mpc:
     def __init__(self, task: Task, settings: Settings, kind: Kind) -> None:
         system, horizon = task.system, settings.horizon
         self.design = found = design(task, settings.weights, horizon, settings.state_limits)
-        self._note = _check_reachable(task, found, settings)
+        self.warnings = [
+            *_check_reachable(task, found, settings),
+            *_check_state_limits(task, found, settings),
+        ]
         self._task, self._settings = task, settings
         self._estimator = Estimator(system, settings.noise, trusting=not settings.robust)
         self._target = _target(task, found, settings)
@@ -73,7 +78,7 @@ class Mpc:
         if self._task.demand_charge:
             power = self._task.system.power.power(observation.temperature, plan.flow[0])
             window.peak = max(window.peak, float(power))
-        note = (self._note or self._note_on_start(choice)) if first else None
+        note = self._note_on_start(choice) if first and not self.warnings else None
         return Decision(plan.flow[0], choice.status, self._details(choice, bounds), note or self._target.note)
 
     def _look_ahead(self, observation: Observation, first: bool) -> None:
@@ -101,8 +106,10 @@ class Mpc:
         """In robust mode, the K by which the reference must overshoot the target for want of cooling."""
         if not self._settings.robust:
             return 0.0
-        window = self.window
-        above = max((window.state[1, : len(window.upper[1])] - window.upper[1]).tolist())
+        window, limits = self.window, self._task.system.limits
+        flow = window.flow[0]
+        full = (flow >= _FULL * np.array(limits.zone)) | (flow.sum() >= _FULL * limits.total)
+        above = max(((window.state[1, : len(flow)] - window.upper[1]) * full).tolist())
         return above if above > _SHORT else 0.0
 
     def _details(self, choice: Choice, bounds: Constraints) -> dict[str, float | str | Array]:
@@ -142,13 +149,24 @@ class Mpc:
         )
 
 
-def _check_reachable(task: Task, found: Design, settings: Settings) -> str | None:
+def _check_reachable(task: Task, found: Design, settings: Settings) -> Iterator[str]:
     if not (task.steady and found.unreachable):
-        return None
+        return
     problem = f"by the controller's model no flow can hold the target: {found.unreachable}"
     if not settings.robust:
         raise UnreachableTarget(problem)
-    return f"{problem}. The controller follows the nearest reachable temperatures"
+    yield f"{problem}. The controller follows the nearest reachable temperatures"
+
+
+def _check_state_limits(task: Task, found: Design, settings: Settings) -> Iterator[str]:
+    lowest, highest = settings.state_limits
+    air = found.steady.state[: len(task.upper)]
+    for zone in np.flatnonzero((air <= lowest) | (air >= highest))[:1]:
+        yield (
+            f"controller.state_limits: under the run's mean conditions zone {zone + 1} settles at "
+            f"{air[zone]:.3g} °C, which is not inside {lowest:g} to {highest:g} °C. Steps will be "
+            f"{'relaxed' if settings.robust else 'fallbacks'} from when it gets there; widen the limits"
+        )
 
 
 def _target(task: Task, found: Design, settings: Settings) -> Target:

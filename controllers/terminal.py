@@ -90,6 +90,8 @@ def _admissible_level(
             np.minimum(air - state_limits[0], state_limits[1] - air),
         )
     )
+    if room.min() <= 0:
+        raise DesignError("the terminal set needs a steady state strictly inside its limits (A3)")
     return float(np.min(room**2 / np.sum(normals * np.linalg.solve(cost, normals.T).T, axis=1)))
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cosim.common.errors import InputError, suggest
+from cosim.common.errors import InputError, suggest, warn
 from cosim.common.package import toolkit
 from cosim.control.own import load_own
 from cosim.control.settings import settings_of
@@ -47,7 +47,10 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
             f'controller.options: these are for a controller of your own, and "{kind}" takes none'
         )
     with design_errors(scenario):
-        return known[kind](task, settings_of(scenario))
+        controller = known[kind](task, settings_of(scenario))
+    for message in getattr(controller, "warnings", ()):
+        warn(message)
+    return controller
 
 
 def label_of(scenario: Scenario) -> str:

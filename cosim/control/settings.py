@@ -3,13 +3,14 @@
 from cosim.common import limits
 from cosim.common.errors import InputError
 from cosim.common.package import toolkit
+from cosim.scenario.controller import MPC_TYPES
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 
 
 def settings_of(scenario: Scenario) -> toolkit.Settings:
     given, model = scenario.controller, scenario.controller.model
-    if given.horizon * scenario.zone_count > limits.ZONE_HORIZON:
+    if given.type in MPC_TYPES and given.horizon * scenario.zone_count > limits.ZONE_HORIZON:
         raise InputError(
             f"controller.horizon: {given.horizon} steps of {scenario.zone_count} zones is past the limit of "
             f"{limits.ZONE_HORIZON:,} steps times zones"

@@ -69,10 +69,14 @@ class Scenario(Section):
 
     @property
     def preview(self) -> int:
-        """The steps that a forecast reaches ahead."""
+        """The steps that a forecast reaches ahead: its length, or more if this controller's keys need it."""
         controller = self.controller
-        reference = controller.horizon + self.in_steps(controller.replan)
-        return max(self.in_steps(self.forecast.length), reference, self.in_steps(controller.lead) + 1)
+        needs = {
+            "replan": controller.horizon + self.in_steps(controller.replan),
+            "lead": self.in_steps(controller.lead) + 1,
+        }
+        own = (steps for key, steps in needs.items() if controller.type in (controller.users(key) or ()))
+        return max([self.in_steps(self.forecast.length), *own])
 
     def in_steps(self, duration: str) -> int:
         """A duration in steps, rounded up."""

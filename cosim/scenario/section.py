@@ -12,3 +12,16 @@ class Section(BaseModel):
     model_config = ConfigDict(
         extra="forbid", frozen=True, strict=True, allow_inf_nan=False, use_attribute_docstrings=True
     )
+
+    @classmethod
+    def users(cls, key: str) -> tuple[str, ...] | None:
+        """The values of the table's `type` that the key concerns, or None if it concerns all."""
+        marks = cls.model_fields[key].metadata if key in cls.model_fields else ()
+        return next((mark.types for mark in marks if isinstance(mark, UsedBy)), None)
+
+
+class UsedBy:
+    """In a key's annotation: only these values of its table's `type` use it."""
+
+    def __init__(self, *types: str) -> None:
+        self.types = types

@@ -7,8 +7,10 @@ from pydantic import Discriminator, Field, Tag, model_validator
 from cosim.scenario.profiles import Profile
 from cosim.scenario.ranges import NotNegative, Positive, PositiveDuration, Temperature
 from cosim.scenario.readers.weather import WeatherFile
-from cosim.scenario.section import Section
+from cosim.scenario.section import Section, UsedBy
 from cosim.scenario.zones import PerZone
+
+_NOISY = UsedBy("noisy")
 
 
 class AirSettings(Section):
@@ -97,9 +99,9 @@ class ForecastSettings(Section):
     """`persistence` repeats the last 24 hours; `noisy` adds autocorrelated error to the truth."""
     length: PositiveDuration = "24h"
     """How far it reaches, and so how far a moving reference is planned."""
-    autocorrelation: float = Field(0.93, ge=0, le=1)
-    """`noisy`: the share of an error that is left an hour further ahead."""
-    outdoor_error: float = Field(0.6, ge=0, le=20)
-    """`noisy`: the standard deviation of the error added for each hour ahead, in K."""
-    solar_error: float = Field(0.1, ge=0, le=2)
-    """`noisy`: the same for the sun, as a share of the true irradiance."""
+    autocorrelation: Annotated[float, _NOISY] = Field(0.93, ge=0, le=1)
+    """The share of an error that is left an hour further ahead."""
+    outdoor_error: Annotated[float, _NOISY] = Field(0.6, ge=0, le=20)
+    """The standard deviation of the error added for each hour ahead, in K."""
+    solar_error: Annotated[float, _NOISY] = Field(0.1, ge=0, le=2)
+    """The same for the sun, as a share of the true irradiance."""

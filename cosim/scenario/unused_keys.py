@@ -1,14 +1,9 @@
 """Keys that have no effect beside a scenario's other settings."""
 
-import re
 from collections.abc import Iterator
 
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import own_controller
-
-# The description of a key that only some types use begins with them, as in "`pi`, `thermostat`: ...".
-_USED_BY = re.compile(r"(MPC|`\w+`(?:, `\w+`)*): ")
-_MPC = "`lempc`, `empc`, `tracking`"
 
 
 def why_unused(scenario: Scenario, key: str) -> str | None:
@@ -17,9 +12,7 @@ def why_unused(scenario: Scenario, key: str) -> str | None:
     kind = scenario.controller.type
     if table in ("controller", "forecast"):
         settings = getattr(scenario, table)
-        field = type(settings).model_fields.get(name)
-        users = _USED_BY.match(field.description or "") if field else None
-        if users and f"`{settings.type}`" not in users[1].replace("MPC", _MPC):
+        if (users := settings.users(name)) and settings.type not in users:
             return f'{table}.type is "{settings.type}"'
     if name.startswith("model.") and own_controller(kind) and not scenario.plant.ideal:
         return "a controller of your own is not given the model"

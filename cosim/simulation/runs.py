@@ -45,8 +45,7 @@ def run(
     """
     if out is not None:
         check_folder(Path(out))
-    result = prepare(_loaded(scenario), controller).run(progress)
-    _tell(result, "")
+    result = _run_and_tell(prepare(_loaded(scenario), controller), progress, "")
     if out is not None:
         save_result(result, Path(out), report=report)
     _pass_on_interrupt(result)
@@ -76,9 +75,8 @@ def compare(
     bound: Result | str = _STOPPED
     with suppress(KeyboardInterrupt):  # until what has finished is saved
         for position, simulation in enumerate(simulations):
-            result = simulation.run(_part_of(progress, position, len(simulations)))
-            results[simulation.label] = result
-            _tell(result, f"{simulation.label}: ")
+            part = _part_of(progress, position, len(simulations))
+            results[simulation.label] = result = _run_and_tell(simulation, part, f"{simulation.label}: ")
             _pass_on_interrupt(result)
         bound = _bound(loaded, list(results.values()))
     comparison = Comparison(
@@ -155,11 +153,16 @@ def _bound(scenario: Scenario, results: list[Result]) -> Result | str:
     return _STOPPED if pressed() else bound
 
 
-def _tell(result: Result, prefix: str) -> None:
-    for message in result.summary["warnings"]:
+def _run_and_tell(simulation: Simulation, progress: Progress | None, prefix: str) -> Result:
+    """What is known to be doubtful is told before the run, and the rest after it."""
+    for message in simulation.warnings:
+        warn(prefix + message)
+    result = simulation.run(progress)
+    for message in result.summary["warnings"][len(simulation.warnings) :]:
         warn(prefix + message)
     if result.summary["status"] == "failed":
         warn(f"{prefix}the run failed: {result.summary['error']}")
+    return result
 
 
 def _pass_on_interrupt(result: Result) -> None:

@@ -37,7 +37,7 @@ class Simulation:
         if controller is not None:
             scenario = load(scenario, {"controller.type": OBJECT + type(controller).__name__})
         self.scenario, self.label = scenario, label or label_of(scenario)
-        with collect_warnings() as self._warnings:
+        with collect_warnings() as self.warnings:
             for message in unused_key_warnings(scenario):
                 warn(message)
             self.world = World.of(scenario)
@@ -53,7 +53,7 @@ class Simulation:
         """Run once. A fault or Ctrl-C after the plant has opened gives a failed result, not an exception."""
         record = Record(self.world.clock.steps, self.scenario.zone_count)
         with collect_warnings() as warnings:
-            for message in self._warnings:
+            for message in self.warnings:
                 warn(message)
             plant, digest = self.open_plant()
             with closing(plant):

@@ -31,7 +31,7 @@ def scenario_keys():
     return {f"{path}.{name}".lstrip(".") for path, table in tables() for name in table.model_fields}
 
 
-def row(name, field):
+def row(name, field, users):
     kind = repr(field.annotation) + repr(field.metadata)
     forms = [word for word, mark in (("per zone", "<each>"), ("profile", "Schedule")) if mark in kind]
     if field.is_required():
@@ -41,7 +41,8 @@ def row(name, field):
     else:
         default = f"`{json.dumps(field.default)}`"
     meaning = " ".join(field.description.split()) + (f" *{', '.join(forms).capitalize()}.*" if forms else "")
-    return f"| `{name}` | {default} | {meaning} |\n"
+    only = f" *For {', '.join(f'`{user}`' for user in users)}.*" if users else ""
+    return f"| `{name}` | {default} | {meaning}{only} |\n"
 
 
 def page():
@@ -51,7 +52,11 @@ def page():
         text += "\n| key | default | meaning |\n| --- | --- | --- |\n"
         if not path:
             text += "| `extends` |  | A shipped name or a path: the scenario that this one changes. |\n"
-        text += "".join(row(name, field) for name, field in table.model_fields.items() if field.description)
+        text += "".join(
+            row(name, field, table.users(name))
+            for name, field in table.model_fields.items()
+            if field.description
+        )
     return text
 
 
