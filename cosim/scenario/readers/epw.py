@@ -1,7 +1,7 @@
 """EnergyPlus weather files."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -35,16 +35,16 @@ Integers = NDArray[np.int64]
 
 
 @dataclass(frozen=True)
-class Epw:
+class WeatherRecord:
     """What a run needs of a weather file."""
 
     outdoor: Column
     solar: Column
-    year: int | None  # if all rows are of one
     notes: tuple[str, ...]  # for `warn`, each time that the file is used
+    year: int | None = None  # if all rows are of one
 
 
-def parse_epw(path: Path) -> Epw:
+def parse_epw(path: Path) -> WeatherRecord:
     """Read the dry-bulb temperature at each row's time, and the sun over the interval that it ends."""
     header, rows = _split(path)
     lines = np.array([line for line, _ in rows])
@@ -63,14 +63,26 @@ def parse_epw(path: Path) -> Epw:
         )
     timeline = _timeline(path, lines, calendar.astype(np.int64))
     dry_bulb, sun, diffuse = numbers[:, 5:].T
+    record = weather_record(timeline, dry_bulb, timeline, sun, header[0][1])
+    doubt = _doubt_of_amount(timeline, record.solar.values * 1000, diffuse)
+    return replace(
+        record,
+        notes=(f"{path}: {doubt}", *record.notes) if doubt else record.notes,
+        year=int(calendar[0, 0]) if np.ptp(calendar[:, 0]) == 0 else None,
+    )
+
+
+def weather_record(
+    times: Timeline, dry_bulb: Array, sun_times: Timeline, sun: Array, location: list[str]
+) -> WeatherRecord:
+    """From the fields of an EPW file, which a Modelica weather file copies: degC, W/m2 and its first line."""
     dry_bulb = np.where((dry_bulb >= _MISSING_TEMPERATURE) | (dry_bulb <= -99), np.nan, dry_bulb)
     sun = np.where((sun >= _MISSING_RADIATION) | (sun <= -99), np.nan, sun)
-    doubts = [_doubt_of_amount(timeline, sun, diffuse), _doubt_of_clock(timeline, sun, header)]
-    return Epw(
-        Column(timeline, "the dry-bulb temperature", "outdoor", dry_bulb),
-        Column(timeline, "the global horizontal radiation", "solar", sun / 1000),
-        int(calendar[0, 0]) if np.ptp(calendar[:, 0]) == 0 else None,
-        tuple(f"{path}: {doubt}" for doubt in doubts if doubt),
+    doubt = _doubt_of_clock(sun_times, sun, location)
+    return WeatherRecord(
+        Column(times, "the dry-bulb temperature", "outdoor", dry_bulb),
+        Column(sun_times, "the global horizontal radiation", "solar", sun / 1000),
+        (f"{times.path}: {doubt}",) if doubt else (),
     )
 
 
@@ -152,12 +164,12 @@ def _doubt_of_amount(timeline: Timeline, sun: Array, diffuse: Array) -> str | No
     return None
 
 
-def _doubt_of_clock(timeline: Timeline, sun: Array, header: list[Row]) -> str | None:
+def _doubt_of_clock(timeline: Timeline, sun: Array, location: list[str]) -> str | None:
     """Over a year, sunshine centres on solar noon. A file in UTC or in summer time shows by missing it."""
     if timeline.seconds[-1] - timeline.seconds[0] < 360 * DAY or not np.nansum(sun) > 0:
         return None
     try:
-        longitude, zone = (float(cell.replace(",", ".")) for cell in header[0][1][7:9])
+        longitude, zone = (float(cell.replace(",", ".")) for cell in location[7:9])
     except ValueError:
         return None  # a run does not need the location
     middles = (timeline.seconds - timeline.spacing / 2) % DAY / 3600

@@ -105,7 +105,7 @@ def _covering_stretch(
         part = slice(firsts[index], lasts[index] + 1)
         return _Stretch(at[part], rows[part], min(begins[part][0], 0), max(ends[part][-1], duration))
     gap = (rows[lasts[index]], rows[firsts[index + 1]]) if 0 <= index < len(breaks) else None
-    if gap and start and column.timeline.typical:
+    if gap and start and column.timeline.typical and not column.timeline.undated:
         missing_from = start + timedelta(seconds=ends[lasts[index]])
         if f"{missing_from:%m-%d %H}" == "02-29 00":
             raise InputError(f"{column} has no 29 February, which the run includes; start in another year")

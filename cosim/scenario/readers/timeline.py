@@ -16,6 +16,7 @@ from cosim.scenario.durations import spell
 from cosim.scenario.readers.zero_order_hold import TOLERANCE
 
 DAY = 86_400.0
+YEAR = 365 * DAY
 Rows = NDArray[np.intp]
 
 
@@ -29,6 +30,12 @@ class Timeline:
     origin: datetime | None = None
     typical: bool = False  # the dates stand for any year
     ending: bool = False  # a row's time ends the interval that it describes, instead of starting it
+    undated: bool = False  # the seconds count from 1 January of the run's year, as a Modelica model's do
+
+    @classmethod
+    def of_year(cls, path: Path, lines: NDArray[np.int64], seconds: Array) -> "Timeline":
+        """Times that count from 1 January, 00:00, of any year."""
+        return cls(path, lines, seconds, datetime(DEFAULT_YEAR, 1, 1), typical=True, undated=True)
 
     @cached_property
     def spacing(self) -> float:
@@ -90,13 +97,15 @@ def rows_in_run(timeline: Timeline, start: datetime, first: float, last: float) 
         return timeline.seconds, rows
     if not timeline.typical:
         return timeline.seconds + (timeline.origin - start).total_seconds(), rows
+    if timeline.undated:
+        return _repeated(timeline, (start - datetime(start.year, 1, 1)).total_seconds(), first, last)
     midnight = timeline.origin.replace(hour=0, minute=0, second=0, microsecond=0)
     seconds = timeline.seconds + (timeline.origin - midnight).total_seconds()
     day_numbers = np.floor((seconds - TOLERANCE * timeline.ending) / DAY).astype(np.int64)
     days = np.datetime64(midnight, "D") + day_numbers.astype("timedelta64[D]")
     months = days.astype("datetime64[M]")
     times, kept = [], []
-    for year in range(start.year + int(first // (365 * DAY)) - 2, start.year + int(last // (365 * DAY)) + 3):
+    for year in range(start.year + int(first // YEAR) - 2, start.year + int(last // YEAR) + 3):
         moved_months = months + np.timedelta64(12 * (year - midnight.year), "M")
         moved = moved_months.astype("datetime64[D]") + (days - months.astype("datetime64[D]"))
         exists = moved.astype("datetime64[M]") == moved_months  # 29 February may not
@@ -108,3 +117,12 @@ def rows_in_run(timeline: Timeline, start: datetime, first: float, last: float) 
         kept.append(rows[near])
     distinct, index = np.unique(np.concatenate(times), return_index=True)
     return distinct, np.concatenate(kept)[index]
+
+
+def _repeated(timeline: Timeline, start: float, first: float, last: float) -> tuple[Array, Rows]:
+    """The rows over and over, in periods of a whole number of years of 365 days."""
+    seconds = timeline.seconds - start
+    period = YEAR * np.ceil((seconds[-1] - seconds[0] - timeline.spacing / 2) / YEAR)
+    shifts = period * np.arange((first - seconds[-1]) // period, (last - seconds[0]) // period + 2)
+    distinct, index = np.unique(seconds + shifts[:, None], return_index=True)
+    return distinct, index % len(seconds)

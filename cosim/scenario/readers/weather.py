@@ -1,6 +1,7 @@
-"""Outdoor temperature and sun, from an EPW or a CSV file."""
+"""Outdoor temperature and sun, from an EPW, a Modelica or a CSV file."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import Path
@@ -13,7 +14,8 @@ from cosim.common.errors import InputError, warn
 from cosim.common.wording import quoted_headers
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.cache import parse_once
-from cosim.scenario.readers.epw import parse_epw
+from cosim.scenario.readers.epw import WeatherRecord, parse_epw
+from cosim.scenario.readers.mos import parse_mos
 from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
 from cosim.scenario.readers.units import split_header
@@ -53,8 +55,8 @@ class WeatherFile(Section):
 
     @model_validator(mode="after")
     def _epw_needs_nothing(self) -> Self:
-        if is_epw(Path(self.file)) and (extra := [key for key, value in self if key != "file" and value]):
-            raise ValueError(f"{extra[0]} is for a CSV file; an EPW file has fixed columns, units and times")
+        if _parser(self.file) and (extra := [key for key, value in self if key != "file" and value]):
+            raise ValueError(f"{extra[0]} is for a CSV file; EPW and .mos files have a fixed layout")
         return self
 
 
@@ -66,22 +68,25 @@ class Weather:
     solar: Array | None  # kW/m2, global horizontal, the mean over the step that starts there, if given
 
 
-def is_epw(path: Path) -> bool:
-    return path.name.lower().endswith((".epw", ".epw.gz", ".epw.txt"))
+def _parser(name: str) -> Callable[[Path], WeatherRecord] | None:
+    """The reader of a file with a fixed layout; None for a table."""
+    kind = re.search(r"\.(epw|mos)(\.gz|\.txt)?$", name.lower())
+    return kind and {"epw": parse_epw, "mos": parse_mos}[kind[1]]
 
 
 def read_weather(source: Path | WeatherFile, clock: Clock, *, before: int = 0, after: int = 0) -> Weather:
     """The weather at `clock.times(before, after)`."""
     file = source if isinstance(source, WeatherFile) else WeatherFile(file=str(source))
-    outdoor, solar = _from_epw(Path(file.file), clock) if is_epw(Path(file.file)) else _from_csv(file)
+    parse = _parser(file.file)
+    outdoor, solar = _from_record(parse, Path(file.file), clock) if parse else _from_csv(file)
     return Weather(
         on_clock(outdoor, clock, before, after),
         None if solar is None else on_clock(solar, clock, before, after),
     )
 
 
-def _from_epw(path: Path, clock: Clock) -> tuple[Column, Column]:
-    epw = parse_once(parse_epw, path)
+def _from_record(parse: Callable[[Path], WeatherRecord], path: Path, clock: Clock) -> tuple[Column, Column]:
+    epw = parse_once(parse, path)
     for note in epw.notes:
         warn(note)
     if clock.year_given and epw.year is not None:
