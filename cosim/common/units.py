@@ -1,4 +1,4 @@
-"""From an FMU's units to the loop's: degC, kg/s, kW, kJ and kW/m2."""
+"""From the units of FMUs and files to the loop's: degC, kg/s, kW, kJ and kW/m2."""
 
 import functools
 import math
@@ -34,31 +34,41 @@ class Unit:
 
 
 _CUBIC_FOOT = 0.3048**3  # m3
-_COMMON = {
-    spelling: unit
-    for spellings, unit in {
-        "degC °C ℃ C celsius Celsius deg_C": Unit(TEMPERATURE, 1.0),
-        "K degK kelvin Kelvin": Unit(TEMPERATURE, 1.0, -273.15),
-        "degF °F ℉ F fahrenheit Fahrenheit deg_F": Unit(TEMPERATURE, 5 / 9, -32 * 5 / 9),
-        "degR degRk": Unit(TEMPERATURE, 5 / 9, -273.15),
-        "kg/s": Unit(MASS_FLOW, 1.0),
-        "kg/h kg/hr": Unit(MASS_FLOW, 1 / 3600),
-        "m3/s": Unit(VOLUME_FLOW, 1.0),
-        "m3/h m3/hr": Unit(VOLUME_FLOW, 1 / 3600),
-        "L/s l/s": Unit(VOLUME_FLOW, 1e-3),
-        "cfm CFM ft3/min": Unit(VOLUME_FLOW, _CUBIC_FOOT / 60),
-        "1 - fraction": Unit(FRACTION, 1.0),
-        "% percent": Unit(FRACTION, 0.01),
-        "W": Unit(POWER, 1e-3),
-        "kW": Unit(POWER, 1.0),
-        "J": Unit(ENERGY, 1e-3),
-        "kJ": Unit(ENERGY, 1.0),
-        "Wh W.h": Unit(ENERGY, 3.6),
-        "kWh kW.h": Unit(ENERGY, 3600.0),
-        "W/m2": Unit(IRRADIANCE, 1e-3),
-        "kW/m2": Unit(IRRADIANCE, 1.0),
-    }.items()
-    for spelling in spellings.split()
+_BTU = 1.055056  # kJ
+_FAHRENHEIT = Unit(TEMPERATURE, 5 / 9, -32 * 5 / 9)
+# Each unit as an FMU may spell it. A file's header may do so in any case, or use what follows the bar.
+_SPELLINGS = {
+    "degC °C ℃ C celsius Celsius deg_C | oc degreec degreesc degreescelsius": Unit(TEMPERATURE, 1.0),
+    "K degK kelvin Kelvin | °k": Unit(TEMPERATURE, 1.0, -273.15),
+    "degF °F ℉ F fahrenheit Fahrenheit deg_F | of degreef degreesf degreesfahrenheit": _FAHRENHEIT,
+    "degR degRk": Unit(TEMPERATURE, 5 / 9, -273.15),
+    "kg/s | kgs kg/sec kgs-1": Unit(MASS_FLOW, 1.0),
+    "kg/h kg/hr | kgh": Unit(MASS_FLOW, 1 / 3600),
+    "m3/s": Unit(VOLUME_FLOW, 1.0),
+    "m3/h m3/hr | m3h cmh": Unit(VOLUME_FLOW, 1 / 3600),
+    "L/s l/s | lps": Unit(VOLUME_FLOW, 1e-3),
+    "ft3/min cfm CFM": Unit(VOLUME_FLOW, _CUBIC_FOOT / 60),
+    "1 - fraction": Unit(FRACTION, 1.0),
+    "% percent": Unit(FRACTION, 0.01),
+    "W | watt watts": Unit(POWER, 1e-3),
+    "kW": Unit(POWER, 1.0),
+    "Btu/h Btu/hr | btuh": Unit(POWER, _BTU / 3600),
+    "kBtu/h kBtu/hr | mbh": Unit(POWER, _BTU / 3.6),
+    "refrigeration_ton | ton tons": Unit(POWER, 12_000 * _BTU / 3600),
+    "J": Unit(ENERGY, 1e-3),
+    "kJ": Unit(ENERGY, 1.0),
+    "Wh W.h": Unit(ENERGY, 3.6),
+    "kWh kW.h": Unit(ENERGY, 3600.0),
+    "W/m2 | wm2 wm-2": Unit(IRRADIANCE, 1e-3),
+    "kW/m2": Unit(IRRADIANCE, 1.0),
+    "Wh/m2": Unit(OTHER, 1.0),
+}
+_COMMON = {name: unit for names, unit in _SPELLINGS.items() for name in names.partition("|")[0].split()}
+HEADER_SPELLINGS = {
+    name: names.split()[0]
+    for names, unit in _SPELLINGS.items()
+    for name in names.casefold().replace("|", "").split()
+    if unit.quantity != FRACTION
 }
 _IN_PINT = {MASS_FLOW: "kg/s", VOLUME_FLOW: "m**3/s", POWER: "kW", ENERGY: "kJ", IRRADIANCE: "kW/m**2"}
 _FACTOR = r"\(?[A-Za-z_]+(?:-?[1-9])?\)?"

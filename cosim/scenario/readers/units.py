@@ -7,43 +7,13 @@ from functools import lru_cache
 from typing import Any
 
 from cosim.common.errors import InputError, warn
-from cosim.common.units import unit_registry
+from cosim.common.units import HEADER_SPELLINGS, parse_unit, unit_registry
 from cosim.scenario.readers.quantities import KINDS, Quantity
 
 Conversion = tuple[float, float]  # internal value = scale * value + offset
 
 AIR_DENSITY = 1.2  # kg/m3, at sea level and 20 degC
 
-# What headers say, without case or spaces, where pint would read it otherwise or not at all.
-_SPELLINGS = {
-    spelling: unit
-    for unit, spellings in {
-        "degC": "c °c oc degc deg_c degreec degreesc celsius degreescelsius",
-        "degF": "f °f of degf deg_f degreef degreesf fahrenheit degreesfahrenheit",
-        "K": "k kelvin degk °k",
-        "W": "w watt watts",
-        "kW": "kw",
-        "kWh": "kwh",
-        "Btu/h": "btu/h btu/hr btuh",
-        "kBtu/h": "kbtu/h kbtu/hr mbh",
-        "refrigeration_ton": "ton tons",
-        "W/m2": "w/m2 wm2 wm-2",
-        "kW/m2": "kw/m2",
-        "Wh/m2": "wh/m2",
-        "kg/s": "kg/s kgs kg/sec kgs-1",
-        "kg/h": "kg/h kg/hr kgh",
-        "m3/s": "m3/s",
-        "m3/h": "m3/h m3/hr m3h cmh",
-        "L/s": "l/s lps",
-        "ft3/min": "cfm",
-    }.items()
-    for spelling in spellings.split()
-}
-_WITHOUT_PINT: dict[tuple[str, str], Conversion] = {
-    ("W", "kW"): (1e-3, 0.0),
-    ("W/m2", "kW/m2"): (1e-3, 0.0),
-    ("K", "degC"): (1.0, -273.15),
-}
 _ENERGIES = {"wh": 1e-3, "kwh": 1.0, "mwh": 1e3, "gwh": 1e6, "mj": 1 / 3.6, "gj": 1e3 / 3.6}  # kWh
 _RATE = re.compile(rf"([^\s\[(_/]*)(?:[_ ]per[_ ]|[/_ ]+)({'|'.join(_ENERGIES)})(?![a-z])")
 _SMALL_COINS = r"(?:euro?|us|€)?-?(?:c|cts?|cents?|¢)|p|pence|rp\.?|[øö]re"
@@ -74,7 +44,7 @@ def is_unit(text: str) -> bool:
     """Whether a cell looks like a unit, as those in a row of units under the headers do."""
     return bool(
         re.fullmatch(r"[\[(].*[\])]|[-%$€£]|\S{1,8}/\S{1,8}", text)
-        or _spelling(text) in _SPELLINGS.values()
+        or _spelling(text) in HEADER_SPELLINGS.values()
         or split_header(f"x {text}") == ("x", _normalise(text))
     )
 
@@ -85,7 +55,7 @@ def with_unit(header: str, unit: str, where: str) -> str:
     if not unit or (own and _spelling(own) == _spelling(unit)):
         return header
     rates = {_per_kilowatt_hour(text) for text in (own or "", unit)} - {None}
-    if own and (len(rates) == 2 or {_spelling(own), _spelling(unit)} <= set(_SPELLINGS.values())):
+    if own and (len(rates) == 2 or {_spelling(own), _spelling(unit)} <= set(HEADER_SPELLINGS.values())):
         raise InputError(f'{where}: "{header}" has "{unit}" in the row of units under it; mend one')
     return header if own and _per_kilowatt_hour(own) else f"{header} [{unit}]"
 
@@ -128,7 +98,9 @@ def _normalise(text: str) -> str:
 def _spelling(unit: str) -> str:
     text = re.sub(r"\^|\*\*", "", re.sub(r"[_ ]per[_ ]", "/", _normalise(unit)))
     bare = re.sub(r"[ .]", "", text.casefold())
-    return _SPELLINGS.get(bare) or _SPELLINGS.get(bare.replace("_", "/")) or text.replace("_", "/")
+    return (
+        HEADER_SPELLINGS.get(bare) or HEADER_SPELLINGS.get(bare.replace("_", "/")) or text.replace("_", "/")
+    )
 
 
 def _per_kilowatt_hour(unit: str) -> Conversion | None:
@@ -143,10 +115,9 @@ def _per_kilowatt_hour(unit: str) -> Conversion | None:
 def _physical(unit: str, quantity: Quantity, spacing: float, where: str) -> Conversion | None:
     """None if `unit` is no unit at all, as in the header "Temperature (west)"."""
     source, target = _spelling(unit), KINDS[quantity].unit or ""
-    if source == target:
-        return 1.0, 0.0
-    if (source, target) in _WITHOUT_PINT:
-        return _WITHOUT_PINT[source, target]
+    common = parse_unit(source) if source in HEADER_SPELLINGS.values() else None
+    if common and (ours := parse_unit(target)) and common.quantity == ours.quantity:
+        return common.scale, common.offset
     if _parse(source) is None:
         return None
     if direct := _convert(source, target):
