@@ -12,11 +12,11 @@ from pydantic import AfterValidator
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError, suggest, warn
 from cosim.common.wording import quoted_headers
-from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.cells import Sheet, read_sheet
 from cosim.scenario.readers.numbers import is_number, parse_numbers
 from cosim.scenario.readers.quantities import Quantity
 from cosim.scenario.readers.resampling import Column
+from cosim.scenario.readers.text import parse_once
 from cosim.scenario.readers.time_column import Times, read_times
 from cosim.scenario.readers.timezones import find_zone
 from cosim.scenario.readers.units import conversion, split_header

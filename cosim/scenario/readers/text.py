@@ -1,14 +1,21 @@
-"""Text files, in whichever encoding an editor or a spreadsheet saved them."""
+"""Text files, in whichever encoding an editor or a spreadsheet saved them. Each is parsed once."""
 
 import codecs
 import gzip
 import re
 import zlib
+from collections.abc import Callable, Hashable
+from functools import lru_cache
 from pathlib import Path
+from typing import Any, TypeVar, cast
 
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest
+from cosim.common.storage import file_stamp
 
+Parsed = TypeVar("Parsed")
+
+_FILES_KEPT = 8  # for the next run of a study
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -32,6 +39,20 @@ def read_text(path: Path, limit: int) -> str:
 def read_decoded(path: Path, limit: int) -> tuple[str, bool]:
     """The same text, and whether it was saved as Unicode."""
     return _decode(_read_bytes(path, limit), path)
+
+
+def parse_once(parse: Callable[..., Parsed], path: Path, *options: Hashable) -> Parsed:
+    """`parse(path, *options)`, from memory if the file has not changed since it was last parsed."""
+    try:
+        stamp = file_stamp(path)
+    except (OSError, ValueError):
+        return parse(path, *options)  # which says what is wrong with the file
+    return cast(Parsed, _parse(parse, path, options, (path.absolute(), stamp)))
+
+
+@lru_cache(maxsize=_FILES_KEPT)
+def _parse(parse: Callable[..., Any], path: Path, options: tuple[Hashable, ...], version: Hashable) -> Any:
+    return parse(path, *options)
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:

@@ -13,11 +13,11 @@ from cosim.common.arrays import Array
 from cosim.common.errors import InputError, warn
 from cosim.common.wording import quoted_headers
 from cosim.scenario.clock import Clock
-from cosim.scenario.readers.cache import parse_once
 from cosim.scenario.readers.epw import WeatherRecord, parse_epw
 from cosim.scenario.readers.mos import parse_mos
 from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
+from cosim.scenario.readers.text import parse_once
 from cosim.scenario.readers.units import split_header
 from cosim.scenario.section import Section
 
