@@ -3,6 +3,7 @@
 import functools
 import math
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -25,11 +26,11 @@ class Unit:
     offset: float = 0.0
 
     def agrees_with(self, other: "Unit") -> bool:
-        """Whether the two are spellings of one unit."""
+        """Whether the two are spellings of one unit, allowing for a factor that was rounded."""
         return (
             self.quantity == other.quantity
-            and math.isclose(self.scale, other.scale)
-            and math.isclose(self.offset, other.offset)
+            and math.isclose(self.scale, other.scale, rel_tol=1e-3)
+            and math.isclose(self.offset, other.offset, abs_tol=0.01)
         )
 
 
@@ -71,6 +72,15 @@ HEADER_SPELLINGS = {
     if unit.quantity != FRACTION
 }
 _IN_PINT = {MASS_FLOW: "kg/s", VOLUME_FLOW: "m**3/s", POWER: "kW", ENERGY: "kJ", IRRADIANCE: "kW/m**2"}
+_IN_SI = {
+    "K": {"K": 1},
+    "kg/s": {"kg": 1, "s": -1},
+    "m3/s": {"m": 3, "s": -1},
+    "1": {},
+    "W": {"kg": 1, "m": 2, "s": -3},
+    "J": {"kg": 1, "m": 2, "s": -2},
+    "W/m2": {"kg": 1, "s": -3},
+}
 _FACTOR = r"\(?[A-Za-z_]+(?:-?[1-9])?\)?"
 
 
@@ -96,6 +106,15 @@ def parse_unit(text: str) -> Unit | None:
         if one.is_compatible_with(ours):
             return Unit(quantity, float(one.to(ours).magnitude))
     return Unit(OTHER, 1.0)
+
+
+def unit_from_si(exponents: Mapping[str, int], factor: float, offset: float) -> Unit:
+    """The unit in which `x` is `x * factor + offset` of the SI base units to these powers."""
+    powers = {base: power for base, power in exponents.items() if power}
+    si = next((_COMMON[name] for name, its in _IN_SI.items() if its == powers), None)
+    if si is None:
+        return Unit(OTHER, 1.0)
+    return Unit(si.quantity, factor * si.scale, offset * si.scale + si.offset)
 
 
 @functools.cache

@@ -13,7 +13,7 @@ from xml.etree import ElementTree
 
 from fmpy.model_description import ValidationError, read_model_description
 
-from cosim.common import limits
+from cosim.common import limits, units
 from cosim.common.errors import InputError, suggest
 from cosim.common.storage import file_stamp
 from cosim.plant.fmu.reading.archive import DESCRIPTION, member_name, open_archive
@@ -26,6 +26,7 @@ _KINDS = {
     "modelExchange": MODEL_EXCHANGE,
     "scheduledExecution": "scheduled execution",
 }
+_SI_BASES = ("kg", "m", "s", "A", "K", "mol", "cd", "rad")
 
 
 @dataclass(frozen=True)
@@ -135,7 +136,10 @@ def _read(path: Path, archive: zipfile.ZipFile) -> Description:
         negated = {each.get("name") for each in root.iterfind(".//ScalarVariable[@alias='negatedAlias']")}
     if sum(math.prod(each.shape) for each in model.modelVariables) > limits.FMU_VARIABLES:
         raise InputError(f"{path.name} has more variables than the limit of {limits.FMU_VARIABLES:,}")
-    scalars = (scalar for each in model.modelVariables for scalar in _scalars(each, each.name in negated))
+    defined = {each.name: _base_unit(each.baseUnit) for each in model.unitDefinitions if each.baseUnit}
+    scalars = (
+        scalar for each in model.modelVariables for scalar in _scalars(each, each.name in negated, defined)
+    )
     return Description(
         path=path,
         version=model.fmiVersion,
@@ -171,7 +175,17 @@ def _sources(model: Any, identifier: str) -> Sources:
     )
 
 
-def _scalars(variable: Any, negated: bool) -> Iterator[Variable]:
+def _base_unit(base: Any) -> units.Unit | None:
+    """None for an empty BaseUnit, which exporters write for units that they do not know, or a broken one."""
+    exponents = {name: int(getattr(base, name)) for name in _SI_BASES}
+    factor, offset = float(base.factor), float(base.offset)
+    empty = not any(exponents.values()) and (factor, offset) == (1, 0)
+    if empty or factor == 0 or not math.isfinite(factor + offset):
+        return None
+    return units.unit_from_si(exponents, factor, offset)
+
+
+def _scalars(variable: Any, negated: bool, defined: Mapping[str, units.Unit | None]) -> Iterator[Variable]:
     def declared(attribute: str) -> str | None:
         return getattr(variable, attribute) or getattr(variable.declaredType, attribute, None) or None
 
@@ -196,6 +210,7 @@ def _scalars(variable: Any, negated: bool) -> Iterator[Variable]:
             maximum=float(declared("max") or math.inf),
             settable=settable,
             negated=negated,
+            base_unit=defined.get(declared("unit") or ""),
         )
 
 

@@ -3,6 +3,8 @@
 import math
 from dataclasses import dataclass
 
+from cosim.common import units
+
 REALS = frozenset({"Real", "Float32", "Float64"})
 _OPAQUE = frozenset({"String", "Binary", "Clock"})
 _WHOLE_RANGES = {
@@ -32,6 +34,19 @@ class Variable:
     maximum: float = math.inf
     settable: bool = False  # as a parameter, before initialisation
     negated: bool = False  # an FMI 1.0 alias that stands for minus its slot
+    base_unit: units.Unit | None = None  # `unit` as the FMU defines it in SI units, if it does
+
+    @property
+    def known_unit(self) -> units.Unit | None:
+        """What `unit` means: by its name if that is one of the loop's quantities, else by its definition."""
+        named = units.parse_unit(self.unit) if self.unit else None
+        return named if named and named.quantity != units.OTHER else self.base_unit or named
+
+    @property
+    def unit_is_disputed(self) -> bool:
+        """Whether the FMU defines `unit` as something other than what its name means."""
+        known = self.known_unit
+        return bool(known and self.base_unit and not known.agrees_with(self.base_unit))
 
     @property
     def numeric(self) -> bool:

@@ -111,10 +111,10 @@ def _variable(fmu: Description, name: str, key: str, role: Role) -> Variable:
 
 def _unit(fmu: Description, variable: Variable, given: str | None, name: str) -> units.Unit:
     role, key = ROLES[name], f"plant.signals.{name}"
-    stated = None if given is None else units.parse_unit(given)
+    declared = variable.known_unit
+    stated = None if given is None else declared if given == variable.unit else units.parse_unit(given)
     if given is not None and (stated is None or stated.quantity not in role.quantities):
         raise InputError(f'{key}: "{given}" is not a unit for {name}; use {role.examples}')
-    declared = units.parse_unit(variable.unit) if variable.unit else None
     declares = f'{fmu.path.name} declares "{variable.name}" in "{variable.unit}"'
     if declared is None:
         if stated is None:
@@ -133,6 +133,8 @@ def _unit(fmu: Description, variable: Variable, given: str | None, name: str) ->
         raise InputError(
             f'{key}: the unit is "{given}" here, but {declares}; remove `unit`, or correct the FMU'
         )
+    if variable.unit_is_disputed:
+        warn(f"{key}: {declares}, but its BaseUnit defines another unit; the name's usual meaning is used")
     return declared
 
 
@@ -157,12 +159,13 @@ def _flow_channels(fmu: Description, variables: list[Variable], signal: FlowSign
                 raise InputError(
                     f'{key}: "{variable.name}" is a fraction; give `full_flow`, the open damper\'s kg/s'
                 )
-            channels.append(Channel(variable, unit.scale * full_flow, 0.0, damper_open=1 / unit.scale))
+            fully_open = (1 - unit.offset) / unit.scale
+            channels.append(Channel(variable, unit.scale * full_flow, unit.offset * full_flow, fully_open))
         elif full_flow is not None:
             raise InputError(
                 f'{key}.full_flow: it is for dampers, but "{variable.name}" is a {unit.quantity}'
             )
         else:
             density = signal.density if unit.quantity == units.VOLUME_FLOW else 1.0
-            channels.append(Channel(variable, unit.scale * density, 0.0))
+            channels.append(Channel(variable, unit.scale * density, unit.offset * density))
     return tuple(channels)

@@ -86,7 +86,7 @@ def guess_signals(fmu: Description) -> dict[str, list[Variable]]:
 
 def declared_unit(variable: Variable) -> units.Unit | None:
     """The variable's unit, if the FMU declares one that is known."""
-    return units.parse_unit(variable.unit) if variable.unit else None
+    return variable.known_unit
 
 
 def is_damper(variable: Variable) -> bool:
