@@ -47,6 +47,12 @@ def test_a_flows_offset_is_applied(build, base, full_flow, sent):
     assert outputs[1].recorded["airflow[1]"] == pytest.approx(sent)
 
 
+def test_a_meters_offset_is_applied(build):
+    path = define(build(without=["energy"]), "s", "mA", f'{WATT} factor="2" offset="-3000"')
+    last = drive(path, steps=1, signals={"power": {"names": ["clock"]}}, record=["clock"])[1]
+    assert last.power == pytest.approx(0.002 * last.recorded["clock"] - 3)
+
+
 @pytest.mark.parametrize(("base", "disputed"), [('K="1"', True), ('K="1" offset="273.15"', False)])
 def test_a_usual_name_outranks_a_definition_with_a_warning_if_they_differ(build, base, disputed):
     with collect_warnings() as warnings:

@@ -35,7 +35,8 @@ class Translation:
         ]
         self._temperatures = [(each.scale, each.offset) for each in channels["temperature"]]
         self._meters = [
-            (self._read.index(each.variable), each.scale) for each in channels["energy"] or channels["power"]
+            (self._read.index(each.variable), each.scale, each.offset)
+            for each in channels["energy"] or channels["power"]
         ]
         sent = {variable.slot: index for index, variable in enumerate(self._written)}
         self._recorded = [
@@ -93,8 +94,8 @@ class Translation:
     def metered(self, outputs: list[float]) -> float:
         """The sum of the energy meters in kJ, or if there are none, of the power outputs in kW."""
         total = 0.0
-        for index, scale in self._meters:
-            total += outputs[index] * scale
+        for index, scale, offset in self._meters:
+            total += outputs[index] * scale + offset
         return total
 
     def recorded(self, sent: list[float], outputs: list[float]) -> dict[str, float]:
@@ -107,9 +108,10 @@ class Translation:
 def _within_travel(damper: Channel, position: float) -> float:
     assert damper.damper_open
     if position > damper.damper_open * (1 + _SLACK):
+        full_flow = damper.damper_open * damper.scale + damper.offset
         warn(
             f'plant.signals.flow: the controller asked "{damper.variable.name}" for more than its full '
-            f"flow of {damper.damper_open * damper.scale:g} kg/s. The results show what was asked, but the "
+            f"flow of {full_flow:g} kg/s. The results show what was asked, but the "
             "zone got less; lower the controller's flow limit"
         )
     return min(max(position, 0.0), damper.damper_open)
