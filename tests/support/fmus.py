@@ -98,7 +98,8 @@ def build_fmu(
     setup = {
         reference: float(start) for _, reference, kind, _, _, start in variables if kind != "String" and start
     }
-    setup |= {65: FAULTS.index(fault), 66: fault_step, 67: 1e12, 68: -50, 80: zones, 82: int(lbnl)}
+    setup |= {65: FAULTS.index(fault), 66: fault_step, 67: 1e12, 68: -50, 69: 1e12, 70: 1}
+    setup |= {80: zones, 82: int(lbnl)}
     setup |= {81: 600 if lbnl and not fixed_step else fixed_step or 0, 88: int(lbnl)}
     setup |= {83: _FLOWS[flow], 84: degree, 85: zero, 86: _POWERS[power], 87: _ENERGIES[energy]}
     rows = [
@@ -173,12 +174,34 @@ def install_energyplus(folder, monkeypatch):
 
 
 @functools.cache
-def _binary():
+def fortran_binary(soname, versions):
+    """The building's binary with a LAPACK that prints an error in step `fault_step`.
+
+    It is linked with the library `soname`, in which `versions` pairs each version with its symbols.
+    """
+    with tempfile.TemporaryDirectory() as folder:
+        source, script, runtime = (Path(folder, name) for name in ("runtime.c", "versions.map", soname))
+        symbols = [symbol for _, names in versions for symbol in names]
+        source.write_text("".join(f"void {name}(void) {{}}" for name in symbols), encoding="utf-8")
+        nodes = (f"{version} {{ {'; '.join(names)}; }};" for version, names in versions)
+        script.write_text("".join(nodes), encoding="utf-8")
+        options = ["-soname", soname, "--version-script", str(script)]
+        compile_for_this_machine([source], [], runtime, linker_options=options)
+        uses = "".join(f"void {name}(void); void (*uses{name})(void) = {name};" for name in symbols)
+        source.write_text(uses, encoding="utf-8")
+        return _binary((SOURCES / "fortran/lapack.c", source, runtime), ("WITH_LAPACK",))
+
+
+@functools.cache
+def _binary(more=(), defines=()):
     with tempfile.TemporaryDirectory() as folder:
         library = Path(folder, f"building{fmpy.sharedLibraryExtension}")
         headers = Path(fmpy.__file__).with_name("c-code")
         compile_for_this_machine(
-            sorted(SOURCES.glob("*.c")), [headers], library, ["FMI2_OVERRIDE_FUNCTION_PREFIX"]
+            [*sorted(SOURCES.glob("*.c")), *more],
+            [headers],
+            library,
+            ["FMI2_OVERRIDE_FUNCTION_PREFIX", *defines],
         )
         return library.read_bytes()
 
@@ -211,6 +234,8 @@ def _variables(zones, flow, temperature, power, energy, extras):
         ("label_length", 64, "Integer", "output", None, None),
         ("door_time", 67, "Real", "parameter", "s", 1e12),
         ("trip_temperature", 68, "Real", "parameter", "degC", -50),
+        ("lamp_time", 69, "Real", "parameter", "s", 1e12),
+        ("lamp_sign", 70, "Real", "parameter", None, 1),
     ]
     return rows + more * extras
 
@@ -221,7 +246,7 @@ def _description(rows, version, model_exchange, zones, fixed_step, lbnl, sources
     root.set("instantiationToken" if version == 3 else "guid", "{building}")
     steps = {"canHandleVariableCommunicationStepSize": str(not fixed_step and not lbnl).lower()}
     if version < 3:
-        root.set("numberOfEventIndicators", str(int(model_exchange)))
+        root.set("numberOfEventIndicators", str(2 * model_exchange))
     if version == 1:
         root.attrib |= {"modelIdentifier": "building", "numberOfContinuousStates": "0"}
     else:
@@ -301,4 +326,4 @@ def _add_fmi3(root, variables, rows, _version, zones):
             if variable.get("causality") in causalities:
                 SubElement(structure, group, valueReference=variable.get("valueReference"))
     if any(row[3] == "local" for row in rows):
-        SubElement(structure, "EventIndicator", valueReference="40")
+        structure.extend(Element("EventIndicator", valueReference=each) for each in ("40", "41"))

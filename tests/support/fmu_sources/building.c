@@ -40,7 +40,7 @@ static double conductance(Building *b, int zone) {
 static double heat(Building *b, int zone) {
     double *v = b->value;
     return (v[GAIN + zone] + APERTURE * v[SOLAR]) * v[KW_PER_POWER] + v[HEATER_ON] * v[HEATER_LEVEL] + v[BOOST] +
-           b->door_open + celsius(b, v[OUTDOOR]) / v[RESISTANCE] + conductance(b, zone) * SUPPLY;
+           b->door_open + b->lamp_on + celsius(b, v[OUTDOOR]) / v[RESISTANCE] + conductance(b, zone) * SUPPLY;
 }
 
 static double loss(Building *b, int zone) { return 1 / b->value[RESISTANCE] + conductance(b, zone); }
@@ -91,11 +91,25 @@ int derivatives(Building *b, double *rates) {
     return fault_in_step(b);
 }
 
-double trip_margin(Building *b) { return b->state[0] - b->value[TRIP_TEMPERATURE]; }
+int set_time(Building *b, double time) {
+    if (time > b->stop) return lbnl_failure(b, "past the stop time");
+    if (!b->door_open && time > b->value[DOOR_TIME]) return lbnl_failure(b, "past a time event");
+    return set(b, CLOCK, time);
+}
 
-/* Model exchange only: a door lets in 1 kW from its time on, and the fans stop for good below a temperature. */
+static double trip_margin(Building *b) { return b->state[0] - b->value[TRIP_TEMPERATURE]; }
+
+int event_indicators(Building *b, double *indicators) {
+    indicators[0] = trip_margin(b);
+    indicators[1] = b->value[LAMP_SIGN] * (b->value[CLOCK] - b->value[LAMP_TIME]);
+    return OK;
+}
+
+/* Model exchange only: a door lets in 1 kW from its time on, and the fans stop for good below a temperature.
+   A lamp of 1 kW burns strictly after its time, which is a state event with an indicator of either sign. */
 int handle_events(Building *b, double *next_time) {
     b->door_open = b->value[CLOCK] >= b->value[DOOR_TIME];
+    b->lamp_on = b->value[CLOCK] > b->value[LAMP_TIME];
     b->tripped |= trip_margin(b) <= 0;
     *next_time = b->value[DOOR_TIME];
     return !b->door_open;

@@ -8,6 +8,7 @@ enum {
     FLOW = 0, GAIN = 10, TEMPERATURE = 20, INITIAL = 30, RATE = 40, /* one a zone */
     OUTDOOR = 50, SOLAR, POWER, ENERGY, CLOCK, HEATER_ON, HEATER_LEVEL, HEATING, STEPS, PROCESS, BOOST,
     RESISTANCE, CALENDAR_YEAR, LABEL, LABEL_LENGTH, FAULT, FAULT_STEP, DOOR_TIME, TRIP_TEMPERATURE,
+    LAMP_TIME, LAMP_SIGN,
     /* Set by resources/setup.txt. The physics is in degC, kg/s, kW and kJ. */
     ZONES = 80, FIXED_STEP, LBNL, KG_S_PER_FLOW, DEGREE, ZERO_CELSIUS, KW_PER_POWER, KJ_PER_ENERGY,
     ENERGY_PER_STEP, REFERENCES,
@@ -20,7 +21,7 @@ typedef struct Building {
     double value[REFERENCES];
     double state[MAX_ZONES + 1]; /* the temperatures, then the energy */
     double stop;
-    int zones, version, started, door_open, tripped;
+    int zones, version, started, door_open, tripped, lamp_on;
     void (*say)(struct Building *, int status, const char *text);
     void *logger, *environment;
     char name[64];
@@ -34,7 +35,8 @@ int initialise(Building *b, double start, double stop);
 int take_step(Building *b, double time, double length);
 int finish(Building *b);
 int derivatives(Building *b, double *rates);
-double trip_margin(Building *b);
+int set_time(Building *b, double time);
+int event_indicators(Building *b, double *indicators);
 int handle_events(Building *b, double *next_time);
 double get(Building *b, unsigned reference);
 int set(Building *b, unsigned reference, double value);

@@ -50,7 +50,7 @@ fmi2Status fmi2SetString(fmi2Component c, const fmi2ValueReference references[],
 
 fmi2Status fmi2EnterEventMode(fmi2Component c) { return B->value[STEPS]++, fmi2OK; }
 fmi2Status fmi2EnterContinuousTimeMode(fmi2Component c) { return fmi2OK; }
-fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) { return set(c, CLOCK, time); }
+fmi2Status fmi2SetTime(fmi2Component c, fmi2Real time) { return set_time(c, time); }
 fmi2Status fmi2GetDerivatives(fmi2Component c, fmi2Real rates[], size_t count) { return derivatives(c, rates); }
 
 fmi2Status fmi2NewDiscreteStates(fmi2Component c, fmi2EventInfo *info) {
@@ -75,8 +75,7 @@ fmi2Status fmi2GetContinuousStates(fmi2Component c, fmi2Real states[], size_t co
 }
 
 fmi2Status fmi2GetEventIndicators(fmi2Component c, fmi2Real indicators[], size_t count) {
-    indicators[0] = trip_margin(c);
-    return fmi2OK;
+    return event_indicators(c, indicators);
 }
 
 fmi2Status fmi2GetNominalsOfContinuousStates(fmi2Component c, fmi2Real nominals[], size_t count) {

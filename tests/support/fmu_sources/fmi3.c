@@ -75,7 +75,7 @@ fmi3Status fmi3SetString(fmi3Instance c, const fmi3ValueReference references[], 
 
 fmi3Status fmi3EnterEventMode(fmi3Instance c) { return B->value[STEPS]++, fmi3OK; }
 fmi3Status fmi3EnterContinuousTimeMode(fmi3Instance c) { return fmi3OK; }
-fmi3Status fmi3SetTime(fmi3Instance c, fmi3Float64 time) { return set(c, CLOCK, time); }
+fmi3Status fmi3SetTime(fmi3Instance c, fmi3Float64 time) { return set_time(c, time); }
 
 fmi3Status fmi3GetContinuousStateDerivatives(fmi3Instance c, fmi3Float64 rates[], size_t count) {
     return derivatives(c, rates);
@@ -104,8 +104,7 @@ fmi3Status fmi3GetContinuousStates(fmi3Instance c, fmi3Float64 states[], size_t 
 }
 
 fmi3Status fmi3GetEventIndicators(fmi3Instance c, fmi3Float64 indicators[], size_t count) {
-    indicators[0] = trip_margin(c);
-    return fmi3OK;
+    return event_indicators(c, indicators);
 }
 
 fmi3Status fmi3GetNominalsOfContinuousStates(fmi3Instance c, fmi3Float64 nominals[], size_t count) {

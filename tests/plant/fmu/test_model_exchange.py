@@ -1,0 +1,34 @@
+"""Events at an exact zero. The building also refuses a time past its stop time or a due time event."""
+
+from contextlib import closing
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+from cosim.plant.protocol import PlantInput
+from tests.support.fmus import exact_step
+from tests.support.plants import INITIAL, JULY_15, open_plant
+
+
+@pytest.mark.parametrize(
+    ("version", "lamp", "sign", "door"),
+    [
+        (2, 0, 1, False),
+        (3, 600, -1, False),
+        (2, 660, 1, False),
+        (3, 250.5, 1, True),
+        (2, 599.9999995, 1, True),
+    ],
+)
+def test_an_event_is_found_though_its_indicator_is_exactly_zero_at_a_stop(build, version, lamp, sign, door):
+    """The solver stops at the start, at each step's end, every minute, and for the door."""
+    inputs = PlantInput(np.array([1.0, 1.0]), 30, np.zeros(2), 0)
+    at_lamp = exact_step(INITIAL, inputs.flow, 30, 0, lamp)
+    expected = exact_step(at_lamp, inputs.flow, 30, 1 + door, 1200 - lamp)
+    events = {"lamp_time": JULY_15 + lamp, "lamp_sign": sign, "door_time": JULY_15 + lamp if door else 1e12}
+    path = build(version=version, model_exchange=True, extras=True)
+    with closing(open_plant(path, steps=2, parameters=events)) as plant:
+        plant.start(inputs)
+        plant.step(inputs)
+        assert_allclose(plant.step(inputs).temperature, expected, atol=2e-5, rtol=0)
