@@ -1,10 +1,19 @@
 """Files on disk, whatever they hold."""
 
 import hashlib
+import os
 import uuid
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+
+import platformdirs
+
+
+def cache_folder() -> Path:
+    """Where built files are kept: COSIM_CACHE, or else the user's cache folder. It may not exist yet."""
+    folder = os.environ.get("COSIM_CACHE") or platformdirs.user_cache_dir("hvac-cosim", appauthor=False)
+    return Path(folder).expanduser().absolute()
 
 
 @contextmanager

@@ -39,10 +39,15 @@ def local_platform() -> str | None:
 
 
 def compile_for_this_machine(
-    sources: Sequence[Path], include: Sequence[Path], out: Path, defines: Sequence[str] = ()
+    sources: Sequence[Path],
+    include: Sequence[Path],
+    out: Path,
+    defines: Sequence[str] = (),
+    linker_options: Sequence[str] = (),
 ) -> None:
     """Build the shared library `out`. Each of `defines` is `NAME` or `NAME=value`."""
     flags = [f"-D{define}" for define in defines]
+    flags += [word for option in linker_options for word in ("-Xlinker", option)]
     if sys.platform != "win32":
         flags.append("-fPIC")
     if sys.platform == "linux":

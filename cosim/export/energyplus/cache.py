@@ -1,14 +1,11 @@
 """FMUs that are built from an IDF on first use, and kept."""
 
 import importlib.metadata
-import os
 import zipfile
 from pathlib import Path
 
-import platformdirs
-
 from cosim.common.errors import InputError, collect_warnings, warn
-from cosim.common.storage import written_whole
+from cosim.common.storage import cache_folder, written_whole
 from cosim.export.energyplus.archive import digest, write_archive
 from cosim.export.energyplus.build import require_energyplus, tried_files
 from cosim.export.energyplus.model import Model, prepare_model
@@ -21,8 +18,8 @@ def cached_fmu(idf: Path, weather: Path) -> Path:
     """
     require_energyplus()
     model = prepare_model(idf, weather)
-    cache = Path(os.environ.get("COSIM_CACHE") or platformdirs.user_cache_dir("hvac-cosim", appauthor=False))
-    folder = cache.expanduser().absolute() / "energyplus" / _key(model)
+    cache = cache_folder()
+    folder = cache / "energyplus" / _key(model)
     fmu, remarks = folder / f"{idf.stem}.fmu", folder / "warnings.txt"
     if zipfile.is_zipfile(fmu):
         if remarks.exists():

@@ -12,7 +12,7 @@ from numpy.testing import assert_allclose
 from cosim.common import limits
 from cosim.common.errors import InputError
 from cosim.plant.fmu.reading.description import describe
-from tests.support.fmus import LIBRARY, edit_description, needy_library, rewrite
+from tests.support.fmus import LIBRARY, edit_description, fortran_binary, needy_library, rewrite
 from tests.support.plants import drive, exact_temperatures, open_plant, temperatures
 
 
@@ -89,6 +89,9 @@ def test_a_shared_library_is_named_if_missing_and_found_if_the_fmu_brings_it(bui
     assert "needs the shared library libsolver.so.3" in refusal(path)
     rewrite(path, lambda files: files | {f"binaries/{fmpy.platform}/libsolver.so.3": solver})
     assert "undefined symbol: fmi2" in refusal(path)  # it loads now, and is found to be no FMU
+    needier = fortran_binary("libabsent.so.1", (("ONE", ("absent",)),))
+    rewrite(path, lambda files: files | {f"binaries/{fmpy.platform}/libsolver.so.3": needier})
+    assert "needs the shared library libabsent.so.1" in refusal(path)
 
 
 @pytest.mark.parametrize("other_binary", [{}, {LIBRARY: b"for another processor" * 9}])

@@ -43,6 +43,10 @@ int fault_on_creation(Building *b) {
 int fault_in_step(Building *b) {
     int fault = (int)b->value[FAULT];
     if (fault >= LITTER && fault <= LITTER_AND_CRASH && b->value[PROCESS] == getpid()) litter(b);
+#ifdef WITH_LAPACK
+    void xerbla(const char *routine, int parameter);
+    if (b->value[STEPS] == b->value[FAULT_STEP]) xerbla("DGETRF", 4);
+#endif
     if (fault == NONE || b->value[STEPS] != b->value[FAULT_STEP]) return OK;
     printf("printed before the fault\n");
     b->say(b, fault == WARN ? WARNING : OK, "logged before the fault");

@@ -3,15 +3,13 @@
 import posixpath
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
 
 import fmpy
 
 from cosim.common.errors import InputError
 from cosim.plant.fmu.reading.description import CO_SIMULATION, MODEL_EXCHANGE, Description
+from cosim.plant.fmu.running.fortran import VERSIONS, Loaded, load_with_stand_in
 from cosim.plant.fmu.running.job import Unloadable
-
-Loaded = TypeVar("Loaded")
 
 
 def library_name(fmu: Description) -> str:
@@ -45,7 +43,7 @@ def load_or_compile(fmu: Description, folder: Path, load: Callable[[], Loaded]) 
     lack = "has no binary for this platform"
     if name in fmu.files:
         try:
-            return load()
+            return _load_binary(folder / name, load)
         except Unloadable as error:
             if not has_sources(fmu):
                 raise
@@ -57,6 +55,16 @@ def load_or_compile(fmu: Description, folder: Path, load: Callable[[], Loaded]) 
             f"plant.fmu: {fmu.path.name} {lack}, and compiling its sources failed: {error}"
         ) from error
     return load()
+
+
+def _load_binary(binary: Path, load: Callable[[], Loaded]) -> Loaded:
+    try:
+        return load()
+    except Unloadable as error:
+        if error.missing not in VERSIONS:
+            raise
+        missing = binary.with_name(error.missing)
+    return load_with_stand_in(missing, load)
 
 
 def _compile(fmu: Description, sources: Path, out: Path) -> None:

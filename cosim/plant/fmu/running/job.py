@@ -16,7 +16,11 @@ class Refusal(Fault):
 
 
 class Unloadable(Refusal):
-    """The system cannot load the FMU's binary."""
+    """The system cannot load the FMU's binary. `missing` names a shared library, if one is the cause."""
+
+    def __init__(self, message: str, missing: str | None = None) -> None:
+        super().__init__(message)
+        self.missing = missing
 
 
 @dataclass(frozen=True)

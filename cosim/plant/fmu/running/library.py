@@ -5,6 +5,7 @@ import copy
 import ctypes
 import functools
 import itertools
+import os
 import re
 import sys
 from collections.abc import Callable
@@ -34,41 +35,55 @@ _listeners: dict[bytes, Listener] = {}
 def load(job: Job, folder: Path) -> Any:
     """FMPy's wrapper around the binary of the FMU that is unpacked in `folder`."""
     library = folder / job.library
-    preloaded: set[str] = set()
+
+    def wrap() -> Any:
+        with contextlib.chdir(folder):  # FMPy changes folder, and stays there if it fails
+            return _WRAPPERS[job.major, job.model_exchange](
+                guid=job.token,
+                modelIdentifier=job.identifier,
+                unzipDirectory=str(folder),
+                libraryPath=str(library),
+            )
+
+    loaded = _with_neighbours(wrap, library, folder, tried={library.name})
+    if job.major == 1:  # FMPy takes these statuses for pointers to text, and crashes on any but OK
+        for name in ("fmiInitializeSlave", "fmiDoStep"):
+            getattr(loaded.dll, f"{job.identifier}_{name}").restype = ctypes.c_int
+    return loaded
+
+
+def _with_neighbours(attempt: Callable[[], Any], library: Path, folder: Path, tried: set[str]) -> Any:
+    """Load `library`, after those beside it that it needs but does not tell the system how to find."""
     while True:
         try:
-            with contextlib.chdir(folder):  # FMPy changes folder, and stays there if it fails
-                loaded = _WRAPPERS[job.major, job.model_exchange](
-                    guid=job.token,
-                    modelIdentifier=job.identifier,
-                    unzipDirectory=str(folder),
-                    libraryPath=str(library),
-                )
+            return attempt()
         except Exception as error:  # FMPy raises plain Exception
             reason = str(error).removeprefix(f"Failed to load shared library {library}. ")
             missing = re.search(r"([^\s/:]+): cannot open shared object file", reason)
-            if missing is None or missing[1] == library.name:
-                raise Unloadable(f"cannot be loaded: {reason.replace(str(library), job.library)}") from error
-            if missing[1] in preloaded or not _preload(library.with_name(missing[1])):
+            if missing is None or missing[1] in tried:
+                raise Unloadable(f"cannot be loaded: {reason.replace(f'{folder}{os.sep}', '')}") from error
+            neighbour = library.with_name(missing[1])
+            if not neighbour.exists():
                 raise Unloadable(
-                    f"needs the shared library {missing[1]}, which is not installed; install it, or add its "
-                    "folder to LD_LIBRARY_PATH"
+                    f"needs the shared library {neighbour.name}, which is not installed; install it, or add "
+                    "its folder to LD_LIBRARY_PATH",
+                    missing=neighbour.name,
                 ) from error
-            preloaded.add(missing[1])
-        else:
-            if job.major == 1:  # FMPy takes these statuses for pointers to text, and crashes on any but OK
-                for name in ("fmiInitializeSlave", "fmiDoStep"):
-                    getattr(loaded.dll, f"{job.identifier}_{name}").restype = ctypes.c_int
-            return loaded
+        tried.add(neighbour.name)
+        preload = functools.partial(ctypes.CDLL, str(neighbour), mode=ctypes.RTLD_GLOBAL)
+        _with_neighbours(preload, neighbour, folder, tried)
 
 
-def _preload(library: Path) -> bool:
-    """Load a library that the FMU brings along but does not tell the system how to find."""
-    try:
-        ctypes.CDLL(str(library), mode=ctypes.RTLD_GLOBAL)
-    except OSError:
-        return False
-    return True
+def hear_fortran(loaded: Any, listener: Callable[[str], None]) -> object:
+    """Have `listener` told what the binary prints through the stand-in for libgfortran, if it uses that.
+
+    This holds for the whole process, and the caller must keep what is returned alive.
+    """
+    callback = ctypes.CFUNCTYPE(None, ctypes.c_char_p)(lambda line: listener(_decode(line)))
+    with contextlib.suppress(ValueError):  # no such symbol
+        hook = ctypes.c_void_p.in_dll(loaded.dll, "cosim_fortran_listener")
+        hook.value = ctypes.cast(callback, ctypes.c_void_p).value
+    return callback
 
 
 def instantiate(loaded: Any, major: int, listener: Listener) -> Any:

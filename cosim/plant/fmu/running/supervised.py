@@ -82,8 +82,10 @@ class Supervised:
         self._sound = False
         self._child.send(*request)
         reply = self._child.receive(self._timeout)
+        for text in reply.get("printed", ()):
+            warn(f"{self._name} printed: {printable(text).strip()[:400]}")
         if "fault" in reply:
-            raise _FAULTS[reply["kind"]](reply["fault"])
+            raise _FAULTS[reply["kind"]](reply["fault"], **reply["details"])
         for text in reply.get("warnings", ()):
             warn(f"{self._name} logged: {printable(text)[:400]}")
         self._sound = True

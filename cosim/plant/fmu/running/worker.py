@@ -26,7 +26,9 @@ class _Session:
 
     def __init__(self, folder: Path) -> None:
         self.warnings: list[str] = []  # not yet passed on
+        self.printed: list[str] = []  # by Fortran code, and not yet passed on
         self._warned = 0
+        self._heard: set[str] = set()
         self._folder = folder
         self._previous: list[float] = []
         self._still = False
@@ -34,6 +36,7 @@ class _Session:
     def load(self, fields: dict[str, Any]) -> None:
         self._job = Job(**fields)
         self._loaded = library.load(self._job, self._folder)
+        self._hearing = library.hear_fortran(self._loaded, self._print)
 
     def instantiate(self) -> None:
         self._instance = Instance(self._loaded, self._job, self._log)
@@ -52,6 +55,13 @@ class _Session:
         if status >= _WARNING and self._warned < _WARNINGS_PASSED_ON:
             self._warned += 1
             self.warnings.append(text)
+
+    def _print(self, text: str) -> None:
+        """LAPACK prints its errors and may then carry on, so nothing else would bring them to light."""
+        os.write(2, f"{text}\n".encode())
+        if text and text not in self._heard and len(self._heard) < _WARNINGS_PASSED_ON:
+            self._heard.add(text)
+            self.printed.append(text)
 
     def _checked(self, outputs: list[float]) -> list[float]:
         """EnergyPlusToFMU hides the death of EnergyPlus behind zero or frozen outputs."""
@@ -106,6 +116,8 @@ def main(folder: str) -> None:
         try:
             reply = {"result": getattr(session, method)(*arguments)}
         except Fault as error:
-            reply = {"fault": str(error), "kind": type(error).__name__}
+            reply = {"fault": str(error), "kind": type(error).__name__, "details": vars(error)}
+        if session.printed:
+            reply["printed"], session.printed = session.printed, []
         if session.warnings:
             reply["warnings"], session.warnings = session.warnings, []
