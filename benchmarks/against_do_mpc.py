@@ -8,7 +8,7 @@ import numpy as np
 
 from benchmarks.measure import Figure, require_same, side_by_side, timed
 from benchmarks.paper_case import HORIZON, MOST, SETPOINT, STEP, next_state, run_ours
-from controllers.design import Design
+from controllers.mpc.design import Design
 
 
 def _build(design: Design):
@@ -24,7 +24,7 @@ def _build(design: Design):
     mpc.settings.n_horizon, mpc.settings.t_step = HORIZON, STEP
     mpc.settings.supress_ipopt_output()
     mpc.set_objective(
-        lterm=ca.sumsqr(x - SETPOINT) + ca.sumsqr(u - design.steady.flow),
+        lterm=ca.sumsqr(x - SETPOINT) + ca.sumsqr(u - design.steady.inputs),
         mterm=ca.bilin(terminal.cost, x - SETPOINT),
     )
     mpc.set_rterm(u=0)
@@ -56,7 +56,7 @@ def measure() -> Iterator[Figure]:
     design, steps = ours.controller.design, len(ours.plans)
     flows = _run(design, steps)[0]
     for solver in ("ipopt", "sqp"):
-        our_flows = [plan.flow[0] for plan in run_ours(type="tracking", solver=solver).plans]
+        our_flows = [plan.inputs[0] for plan in run_ours(type="tracking", solver=solver).plans]
         require_same("our flows and do-mpc's", np.abs(flows - our_flows).max(), 1e-4)
     ipopt, sqp, theirs = side_by_side(
         lambda: run_ours(type="tracking").step_time,

@@ -16,7 +16,7 @@ from benchmarks.paper_case import HORIZON, MOST, SETPOINT, OurRun, next_state, r
 class Script:
     def __init__(self, ours: OurRun) -> None:
         design = ours.controller.design
-        self.steady_flow, self.terminal = design.steady.flow, design.value.terminal
+        self.steady_flow, self.terminal = design.steady.inputs, design.value.terminal
         self.opti = opti = ca.Opti()
         self.x, self.u = x, u = opti.variable(2, HORIZON + 1), opti.variable(2, HORIZON)
         self.start, self.xi, self.zeta = opti.parameter(2), opti.parameter(), opti.parameter()
@@ -54,14 +54,14 @@ class Script:
             costs.append(self.solve(plan.state[0], xi, zeta, state, flow))
             last = self.steady_flow + self.terminal.gain @ (plan.state[-1] - SETPOINT)
             state = np.vstack((plan.state[1:], next_state(plan.state[-1], last)))
-            flow = np.vstack((plan.flow[1:], last))
+            flow = np.vstack((plan.inputs[1:], last))
         return costs
 
 
 def measure() -> Iterator[Figure]:
     ours = run_ours(m=8)
     script, steps = Script(ours), len(ours.plans)
-    judged = np.array([script.judge(plan.state.T, plan.flow.T).full().ravel() for plan in ours.plans])
+    judged = np.array([script.judge(plan.state.T, plan.inputs.T).full().ravel() for plan in ours.plans])
     stated = [(plan.value, plan.decrease) for plan in ours.plans]
     require_same("our V and J and the script's", np.abs(judged[:, 1:] / stated - 1).max(), 1e-6)
     gaps = judged[:, 0] / script.replay(ours) - 1

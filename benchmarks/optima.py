@@ -5,7 +5,7 @@ from unittest.mock import patch
 
 from benchmarks.measure import Figure, NotTheSameProblem
 from benchmarks.paper_case import run_ours
-from controllers import solvers
+from controllers.solvers import methods as solvers
 
 _RESTARTS = [
     {"mu_init": barrier, "warm_start_init_point": warm}

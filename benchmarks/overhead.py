@@ -14,7 +14,7 @@ from fmpy.fmi2 import FMU2Slave
 
 import cosim
 from benchmarks.measure import REPEATS, Figure, require_same, side_by_side, timed
-from controllers.compiled import Compiled
+from controllers.solvers.buffered import Buffered
 from cosim.plant.protocol import PlantInput
 from cosim.simulation.simulation import Simulation
 
@@ -26,14 +26,14 @@ def _run(spec: str) -> tuple[float, float]:
     """The seconds of `cosim.run` on the paper's FMU, from the scenario to the result, and of its solves."""
     solves = []
 
-    class Timed(Compiled):
+    class Timed(Buffered):
         def __init__(self, *arguments) -> None:
             super().__init__(*arguments)
             evaluate = self.evaluate
             self.evaluate = lambda: solves.append(timed(evaluate))
 
     scenario = cosim.load("paper")
-    with patch("controllers.problem.Compiled", Timed):
+    with patch("controllers.mpc.problem.Buffered", Timed):
         return timed(lambda: cosim.run(scenario, spec)), sum(solves)
 
 
@@ -41,7 +41,7 @@ def _ours(fmu: Path, ends: list) -> float:
     scenario = cosim.load(
         "paper", {"plant.fmu": fmu, "duration": f"{10 * _STEPS}min", "controller.type": "pi"}
     )
-    inputs = PlantInput(np.array(_FLOW), 32.0, np.array([4.0, 4.0]), 0.0)
+    inputs = PlantInput({"flow": np.array(_FLOW)}, 32.0, np.array([4.0, 4.0]), 0.0)
     with closing(Simulation(scenario).open_plant()[0]) as plant:
         plant.start(inputs)
         return (

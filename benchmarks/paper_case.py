@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 
 import cosim
-from controllers.mpc import Mpc
-from controllers.plan import Plan
+from controllers.mpc.controller import Mpc
+from controllers.mpc.plan import Plan
 from cosim.simulation.simulation import Simulation
 
 HORIZON, STEP, MOST = 5, 600.0, 3.2
@@ -41,7 +41,7 @@ def run_ours(**settings: object) -> OurRun:
             started = time.perf_counter()
             decision = controller.step(observation)
             seconds.append(time.perf_counter() - started)
-            plans.append(controller.choice.plan)
+            plans.append(controller.selection.plan)
             return decision
 
     return OurRun(controller, Simulation(scenario, Stopwatch()).run(), plans, sum(seconds) / len(seconds))

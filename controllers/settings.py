@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .estimator import NoiseLevels
-from .problem import Solving
-from .terminal import Weights
+from .model.estimator import NoiseLevels
+from .mpc.terminal import Weights
+from .solvers.methods import SolverOptions
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -23,9 +23,9 @@ class Settings:
     comfort_weight: float  # kWh per K h outside a band
     preview: int  # steps that the reference is planned for
     replan: int  # steps between two plans of the reference
-    solving: Solving
+    solver: SolverOptions
 
     lead: int  # steps over which a coming drop of the set-point is ramped in
-    proportional_gain: float | None  # kg/s per K; None to tune it
+    proportional_gain: float | None  # of input per K; None to tune it
     integral_time: float | None  # s; None to tune it
     deadband: float  # K

@@ -1,42 +1,30 @@
 """The parts that cosim assembles controllers from. They are not promised to other programs."""
 
-from .catalogue import BUILT_IN
-from .compiled import Compiled
-from .design import UnreachableTarget
-from .estimator import Estimator, NoiseLevels
-from .flow_limits import FlowLimits
-from .model import Mass, RCModel, load_vector
-from .planner import Planner
-from .power import PowerModel
-from .problem import Solving
-from .protocol import Controller, Decision, DesignError, Forecast, Observation
-from .settings import Settings
-from .steady_state import economic_steady_state, why_unreachable
-from .task import System, Task
-from .terminal import Weights
+# ruff: noqa: F401
+from collections.abc import Callable
+from functools import partial
 
-__all__ = [
-    "BUILT_IN",
-    "Compiled",
-    "Controller",
-    "Decision",
-    "DesignError",
-    "Estimator",
-    "FlowLimits",
-    "Forecast",
-    "Mass",
-    "NoiseLevels",
-    "Observation",
-    "Planner",
-    "PowerModel",
-    "RCModel",
-    "Settings",
-    "Solving",
-    "System",
-    "Task",
-    "UnreachableTarget",
-    "Weights",
-    "economic_steady_state",
-    "load_vector",
-    "why_unreachable",
-]
+from .baselines.pi import PiController
+from .baselines.thermostat import Thermostat
+from .model.actuator import Actuator
+from .model.air import Air
+from .model.estimator import Estimator, NoiseLevels
+from .model.model import Model, Task
+from .model.network import Mass, Network, load_vector
+from .model.steady_state import UnreachableTarget, steady_power
+from .mpc.controller import Mpc
+from .mpc.planner import Planner
+from .mpc.terminal import Weights
+from .protocol.inputs import FlowLimits, InputSpace
+from .protocol.messages import Controller, Decision, DesignError, Forecast, Observation
+from .settings import Settings
+from .solvers.buffered import Buffered
+from .solvers.methods import SolverOptions
+
+BUILT_IN: dict[str, Callable[[Task, Settings], Controller]] = {
+    "lempc": partial(Mpc, kind="lempc"),
+    "tracking": partial(Mpc, kind="tracking"),
+    "empc": partial(Mpc, kind="empc"),
+    "pi": PiController,
+    "thermostat": Thermostat,
+}

@@ -3,16 +3,17 @@
 The names in `__all__` are the public interface. Everything in the sub-packages is private.
 """
 
+# ruff: noqa: F401
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 # Each name is imported when it is first used, so that `cosim --help` loads no numerical library.
 _HOMES = {
     "Comparison": "results.result",
-    "Decision": "control.public",
+    "Decision": "common.package",
     "Fit": "fitting.fit",
     "InputError": "common.errors",
-    "Observation": "control.public",
+    "Observation": "common.package",
     "Result": "results.result",
     "RunError": "common.errors",
     "Scenario": "scenario.schema",
@@ -27,7 +28,7 @@ _HOMES = {
     "load_study": "study.loading",
     "plot": "results.report.charts",
     "read_result": "results.files",
-    "read_study": "study.files",
+    "read_study": "study.result",
     "run": "simulation.runs",
     "run_study": "study.running",
     "shipped_file": "common.shipped",
@@ -35,8 +36,8 @@ _HOMES = {
 
 if TYPE_CHECKING:
     from cosim.common.errors import InputError, RunError
+    from cosim.common.package import Decision, Observation
     from cosim.common.shipped import shipped_file
-    from cosim.control.public import Decision, Observation
     from cosim.export.energyplus.build import export_energyplus
     from cosim.export.modelica.build import export_modelica
     from cosim.fitting.fit import Fit, fit
@@ -47,37 +48,12 @@ if TYPE_CHECKING:
     from cosim.scenario.loading import load
     from cosim.scenario.schema import Scenario
     from cosim.simulation.runs import compare, run
-    from cosim.study.files import read_study
     from cosim.study.loading import load_study
-    from cosim.study.result import StudyResult
+    from cosim.study.result import StudyResult, read_study
     from cosim.study.running import run_study
     from cosim.study.schema import Study
 
-__all__ = [
-    "Comparison",
-    "Decision",
-    "Fit",
-    "InputError",
-    "Observation",
-    "Result",
-    "RunError",
-    "Scenario",
-    "Study",
-    "StudyResult",
-    "compare",
-    "export_energyplus",
-    "export_modelica",
-    "fit",
-    "inspect_fmu",
-    "load",
-    "load_study",
-    "plot",
-    "read_result",
-    "read_study",
-    "run",
-    "run_study",
-    "shipped_file",
-]
+__all__ = list(_HOMES)
 
 
 def __getattr__(name: str) -> Any:

@@ -5,9 +5,9 @@ import importlib.util
 import sys
 from pathlib import Path
 from types import ModuleType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
-__all__ = ["toolkit"]
+__all__ = ["Decision", "Observation", "toolkit"]
 
 _OURS = Path(__file__).resolve().parents[2] / "controllers" / "__init__.py"
 
@@ -28,3 +28,6 @@ if TYPE_CHECKING:
     from controllers import toolkit
 else:
     toolkit = _import_toolkit()
+
+Decision: TypeAlias = toolkit.Decision
+Observation: TypeAlias = toolkit.Observation

@@ -1,6 +1,5 @@
-"""Between any controller and the plant: nothing passes that is not a finite flow within the limits."""
+"""Between any controller and the plant: nothing passes that is not a finite input within the limits."""
 
-import math
 import reprlib
 import time
 from collections.abc import Mapping
@@ -14,12 +13,12 @@ from cosim.common.package import toolkit
 from cosim.control.own import describe_exception
 
 STATUSES = ("optimal", "relaxed", "fallback")
-_ROUNDING = 1e-9  # kg/s that may be clipped without counting
+_ROUNDING = 1e-9  # that may be clipped without counting
 _NO_DETAILS: Mapping[str, Any] = {}
 
 
 class Move(NamedTuple):
-    flow: Array
+    inputs: Array
     status: str
     details: Mapping[str, Any]
     clipped: bool
@@ -27,12 +26,12 @@ class Move(NamedTuple):
 
 
 class Guard:
-    def __init__(self, controller: toolkit.Controller, limits: toolkit.FlowLimits) -> None:
+    def __init__(self, controller: toolkit.Controller, space: toolkit.InputSpace) -> None:
         if isinstance(controller, type) or not callable(getattr(controller, "step", None)):
             raise InputError(
                 f"controller: {reprlib.repr(controller)} is not an object with a step(observation) method"
             )
-        self._controller, self.limits = controller, limits
+        self._controller, self.space = controller, space
 
     def decide(self, observation: toolkit.Observation) -> Move:
         started = time.perf_counter()
@@ -53,26 +52,31 @@ class Guard:
             if answer.note:
                 warn(str(answer.note))
             status, details, answer = answer.status, answer.details, answer.flow
-        asked = self._as_flows(answer)
-        values = asked.tolist()
-        if not math.isfinite(sum(values)):
-            raise RunError(f"the controller returned flows that are not finite: {reprlib.repr(values)}")
-        flow = self.limits.clip(asked)
-        clipped = any(
-            abs(given - wanted) > _ROUNDING for given, wanted in zip(flow.tolist(), values, strict=True)
-        )
-        return Move(flow, status, details, clipped, seconds)
+        asked = self._vector(answer)
+        inputs = self.space.clip(asked)
+        return Move(inputs, status, details, bool(np.abs(inputs - asked).max() > _ROUNDING), seconds)
 
-    def _as_flows(self, answer: Any) -> Array:
-        zones = len(self.limits.zone)
-        try:
-            flows = np.asarray(answer)
-        except (TypeError, ValueError):
-            flows = np.asarray(None)
-        if flows.dtype.kind not in "fiu":
-            raise RunError(f"the controller returned {reprlib.repr(answer)}, not {zones} flows in kg/s")
-        if flows.shape not in ((zones,), (zones, 1), (1, zones)) and not (zones == 1 and flows.shape == ()):
+    def _vector(self, answer: Any) -> Array:
+        units = self.space.units
+        named = answer if isinstance(answer, Mapping) else {"flow": answer}
+        if named.keys() != units.keys():
             raise RunError(
-                f"the controller returned the shape {flows.shape}, not one flow for each of {zones} zones"
+                f"the controller returned {reprlib.repr(answer)}, but it must map each of these to a value "
+                f"for each zone: {', '.join(units)}"
             )
-        return flows.reshape(zones)
+        return np.concatenate([self._values(name, named[name]) for name in units])
+
+    def _values(self, name: str, given: Any) -> Array:
+        zones = len(self.space) // len(self.space.units)
+        try:
+            values = np.asarray(given)
+        except (TypeError, ValueError):
+            values = np.asarray(None)
+        wanted = f"one {name} in {self.space.units[name]} for each of {zones} zones"
+        if values.dtype.kind not in "fiu":
+            raise RunError(f"the controller returned {reprlib.repr(given)}, not {wanted}")
+        if values.shape not in ((zones,), (zones, 1), (1, zones)) and not (zones == 1 and values.shape == ()):
+            raise RunError(f"the controller returned the shape {values.shape}, not {wanted}")
+        if not np.isfinite(values).all():
+            raise RunError(f"the controller returned a {name} that is not finite: {reprlib.repr(given)}")
+        return values.reshape(zones)

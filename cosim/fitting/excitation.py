@@ -8,12 +8,12 @@ from cosim.common.arrays import Array
 from cosim.common.errors import InputError, RunError, warn
 from cosim.common.package import toolkit
 from cosim.control.guard import Guard
-from cosim.control.task import system_of
+from cosim.control.task import model_of
 from cosim.fitting.measurements import Flags, Measurements
 from cosim.plant.opening import open_plant
 from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
-from cosim.simulation.session import closed_loop
+from cosim.simulation.session import Session
 from cosim.simulation.simulation import Progress
 from cosim.world.randomness import Stream, generator
 from cosim.world.world import World
@@ -37,13 +37,13 @@ class Exciter:
     learns the truth from the response to the dither, which no load or noise is correlated with.
     """
 
-    def __init__(self, centre: Array, system: toolkit.System, steps: int, seed: int) -> None:
+    def __init__(self, centre: Array, model: toolkit.Model, steps: int, seed: int) -> None:
         random = generator(seed, Stream.EXPERIMENT)
-        zones, self._air = len(centre), system.model
-        offsets = [_targets(random, steps, system.step) for _ in range(zones)]
+        zones, (self._air,) = len(centre), model.actuators
+        offsets = [_targets(random, steps, model.step) for _ in range(zones)]
         self._centre, self._targets = centre, centre + np.column_stack(offsets)
         self._signs = np.cumprod(np.where(random.random((steps, zones)) < _SWITCHING, -1.0, 1.0), axis=0)
-        share = np.minimum(system.limits.zone, system.limits.total / zones)
+        share = np.minimum(self._air.upper, self._air.total / zones)
         self._full = share * self._cooling_per_flow(centre)  # kW
         self._effect = 1 / (_FIRST_PROBE * self._full)  # K per kW
         self._load = np.zeros(zones)  # kW besides the known gain that must be taken away
@@ -78,7 +78,7 @@ class Exciter:
         return ~np.isnan(self._readings)
 
     def _cooling_per_flow(self, temperature: Array) -> Array:
-        return self._air.specific_heat * np.maximum(temperature - self._air.supply_temperature, _LEAST_LIFT)
+        return np.maximum(-self._air.heat(temperature, np.ones_like(temperature)), _LEAST_LIFT)
 
     def _learn(self, k: int) -> None:
         """An instrumental-variable estimate, rounded up, as too high an effect only makes the loop slow.
@@ -108,14 +108,19 @@ def _targets(random: np.random.Generator, steps: int, step: float) -> Array:
 
 def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements:
     """Run the experiment for the scenario's duration, through its sensors and dampers."""
-    world, system = World.of(scenario), system_of(scenario)
+    world, model = World.of(scenario), model_of(scenario)
     steps, centre = world.clock.steps, _centre(scenario, world)
-    exciter, record = Exciter(centre, system, steps, scenario.seed), Record(steps, scenario.zone_count)
-    with closing(open_plant(scenario, world.conditions, system)[0]) as plant:
+    exciter, record = (
+        Exciter(centre, model, steps, scenario.seed),
+        Record(steps, model.zones, len(model.inputs)),
+    )
+    with closing(open_plant(scenario, world.conditions, model)[0]) as plant:
         try:
-            for done in closed_loop(plant, Guard(exciter, system.limits), world, record):
+            session, guard = Session(plant, world, model.inputs, record), Guard(exciter, model.inputs)
+            while not session.done:
+                session.step(guard.decide(session.observe()))
                 if progress:
-                    progress(done, steps)
+                    progress(record.steps, steps)
         except RunError as error:
             raise RunError(f"the experiment failed at step {record.steps}: {error}") from None
     known = world.conditions

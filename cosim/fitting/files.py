@@ -1,10 +1,11 @@
 """The files of a fit: written whole or not at all, and never over anything but an earlier model."""
 
-import os
 import tempfile
+from contextlib import ExitStack
 from pathlib import Path
 
 from cosim.common.errors import InputError, RunError, collect_warnings
+from cosim.common.storage import written_whole
 from cosim.scenario.model import read_model
 
 
@@ -27,22 +28,15 @@ def check_out(out: Path) -> None:
 
 def write_files(out: Path, model: str, figure: bytes | None) -> None:
     """Write both beside their places, and only then move them there. An earlier model's figure goes."""
-    contents = ({} if figure is None else {figure_path(out): figure}) | {out: model.encode()}
-    partials = {path: path.with_name(f".{os.getpid()}-{at}.partial") for at, path in enumerate(contents)}
+    contents = {out: model.encode()} | ({} if figure is None else {figure_path(out): figure})
     try:
-        for path, content in contents.items():
-            path.parent.mkdir(parents=True, exist_ok=True)
-            partials[path].write_bytes(content)
-        if figure is None and out.exists():
-            figure_path(out).unlink(missing_ok=True)
-        for path, partial in partials.items():
-            partial.replace(path)
+        with ExitStack() as moves:
+            for path, content in contents.items():
+                moves.enter_context(written_whole(path)).write_bytes(content)
+            if figure is None and out.exists():
+                figure_path(out).unlink(missing_ok=True)
     except OSError as error:
         raise RunError(f"{path} could not be written: {error.strerror}. The model is not saved") from None
-    finally:
-        for partial in partials.values():
-            if partial.exists():
-                partial.unlink()
 
 
 def _is_model(path: Path) -> bool:

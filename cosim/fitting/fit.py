@@ -11,7 +11,7 @@ import pandas as pd
 
 from cosim.common.errors import InputError, RunError, collect_warnings, warn
 from cosim.common.package import toolkit
-from cosim.control.task import rc_model, system_of
+from cosim.control.task import model_of
 from cosim.fitting.diagnostics import diagnose
 from cosim.fitting.excitation import excite
 from cosim.fitting.files import check_out, write_files
@@ -106,11 +106,9 @@ def _fit_and_judge(
     found = identify(
         fitted, scenario.air, mass, lambda: progress(next(done), PASSES * data.zones) if progress else None
     )
-    system = replace(
-        system_of(scenario), model=rc_model(found.model, scenario.air, data.zones), step=data.step
-    )
+    model = replace(model_of(load(scenario, {"controller.model": found.model})), step=data.step)
     try:
-        validation = validate_model(system, found.model, data, split)
+        validation = validate_model(model, found.model, data, split)
     except toolkit.DesignError as error:
         raise RunError(f"the data give no model that a controller can use: {error}") from None
     sunny = scenario.conditions.weather is not None or bool(scenario.conditions.solar)

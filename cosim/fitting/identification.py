@@ -12,8 +12,8 @@ from cosim.fitting.measurements import Measurements
 from cosim.fitting.noise import likeliest_levels
 from cosim.fitting.regression import Estimate, Regression
 from cosim.fitting.zone import Zone, step_maps, zones_of
+from cosim.scenario.actuators.air import AirSettings
 from cosim.scenario.model import MassSettings, ModelSettings, Wall
-from cosim.scenario.site import AirSettings
 
 PASSES = 2  # over the zones
 _NEIGHBOURS = 6  # the most walls that are tried for a zone

@@ -31,7 +31,7 @@ class Filtered:
 class ZoneFilter:
     def __init__(self, zone: Zone) -> None:
         self._zone = zone
-        self._forward = toolkit.Compiled(_forward(len(zone.supply)))
+        self._forward = toolkit.Buffered(_forward(len(zone.supply)))
         self._jump = (_UNKNOWN_GAIN * zone.typical_heat) ** 2
 
     def run(self, maps: Array, noise: toolkit.NoiseLevels, jumps: Flags) -> Filtered:
@@ -56,7 +56,7 @@ class ZoneFilter:
         facts = np.column_stack(
             (filtered.innovation, self._zone.fresh[1:] / filtered.variance, filtered.gains)
         )
-        backward = toolkit.Compiled(_backward(len(facts)))
+        backward = toolkit.Buffered(_backward(len(facts)))
         joint = backward(np.zeros(12), maps.reshape(8, -1).T[::-1], facts[::-1])[0][::-1]
         information = np.maximum(joint[:, 11], 1e-12)
         return joint[:, 2] / information, information**-0.5

@@ -46,16 +46,16 @@ def overall(errors: Array) -> Array:
 
 
 def validate_model(
-    system: toolkit.System, model: ModelSettings, data: Measurements, first: int
+    model: toolkit.Model, settings: ModelSettings, data: Measurements, first: int
 ) -> Validation:
     """Predict from the samples from `first` on, given the flows and the weather that followed."""
     zones, last = data.zones, data.samples - 1
     origins = np.unique(np.linspace(first, last - 1, min(last - first, _MOST_ORIGINS)).round().astype(int))
     leads = min(max(round(_LEADS[-1] / data.step), 1), last - first)
-    state, disturbance = _estimates(system, model, data, set(origins.tolist()))
+    state, disturbance = _estimates(model, settings, data, set(origins.tolist()))
     loads = np.column_stack((data.outdoor, data.solar, data.gain))
     unknown = np.pad(disturbance, ((0, 0), (2, 0)))
-    advance = toolkit.Compiled(system.dynamics.map(len(origins)))
+    advance = toolkit.Buffered(model.dynamics.map(len(origins)))
     for storage in (advance.inputs, advance.outputs):  # a row an origin, even with one zone
         storage[:] = [array.reshape(len(origins), -1) for array in storage]
     paths = np.empty((len(origins), leads, zones))
@@ -83,11 +83,13 @@ def validate_model(
 
 
 def _estimates(
-    system: toolkit.System, model: ModelSettings, data: Measurements, origins: set[int]
+    model: toolkit.Model, settings: ModelSettings, data: Measurements, origins: set[int]
 ) -> tuple[Array, Array]:
     """The state and the unknown gain at each origin, by the controller's own filter."""
-    noise = toolkit.NoiseLevels(sensor=model.sensor_noise, state=model.state_noise, drift=model.gain_drift)
-    estimator, unused = toolkit.Estimator(system, noise, trusting=False), np.empty(0)
+    noise = toolkit.NoiseLevels(
+        sensor=settings.sensor_noise, state=settings.state_noise, drift=settings.gain_drift
+    )
+    estimator, unused = toolkit.Estimator(model, noise, exact_model=False), np.empty(0)
     states, disturbances = [], []
     for k in range(max(origins) + 1):
         forecast = toolkit.Forecast(
@@ -106,7 +108,8 @@ def _estimates(
                 fresh=data.fresh[k],
                 previous_flow=data.flow[k - 1] if k else np.zeros(data.zones),
                 forecast=forecast,
-                limits=system.limits,
+                limits=model.inputs.flow_limits,
+                previous={"flow": data.flow[k - 1]},
             )
         )
         if k in origins:

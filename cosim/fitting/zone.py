@@ -13,7 +13,7 @@ from scipy.special import exprel
 
 from cosim.common.arrays import Array
 from cosim.fitting.measurements import Flags, Measurements
-from cosim.scenario.site import AirSettings
+from cosim.scenario.actuators.air import AirSettings
 
 # Where each parameter is in a vector: capacities in kJ/K, conductances in kW/K, apertures in m2. From WALLS
 # on there is the conductance to each zone of the building. A zone without mass has no MASS_LINK.

@@ -9,10 +9,10 @@ from cosim.plant.ideal import open_ideal
 from cosim.plant.protocol import Opened
 from cosim.scenario.plant import PlantSettings
 from cosim.scenario.schema import Scenario
-from cosim.scenario.zones import each
+from cosim.scenario.section import each
 from cosim.world.conditions import Conditions
 
-Opener = Callable[[Scenario, Conditions, toolkit.System], Opened]
+Opener = Callable[[Scenario, Conditions, toolkit.Model], Opened]
 
 # The first kind that the `[plant]` table asks for is opened.
 KINDS: dict[Opener, Callable[[PlantSettings], bool]] = {
@@ -21,9 +21,9 @@ KINDS: dict[Opener, Callable[[PlantSettings], bool]] = {
 }
 
 
-def open_plant(scenario: Scenario, conditions: Conditions, system: toolkit.System) -> Opened:
-    """`system`, the controller's model, is used only by the ideal plant."""
+def open_plant(scenario: Scenario, conditions: Conditions, model: toolkit.Model) -> Opened:
+    """`model`, the controller's, is used only by the ideal plant."""
     if not conditions.gain.any() and set(each(scenario.plant.gain_factor, scenario.zone_count)) != {1}:
         warn("plant.gain_factor: it has no effect, as conditions.gain is zero")
     opener = next(opener for opener, asked_for in KINDS.items() if asked_for(scenario.plant))
-    return opener(scenario, conditions, system)
+    return opener(scenario, conditions, model)

@@ -4,27 +4,34 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
-import numpy as np
-from numpy.typing import NDArray
+from cosim.common.arrays import Array
+from cosim.world.conditions import Conditions
 
 
 @dataclass(frozen=True, slots=True)
 class PlantInput:
     """What acts on the building, held for one control step."""
 
-    flow: NDArray[np.float64]  # kg/s, one a zone
+    commands: Mapping[str, Array]  # one a zone for each input, by its name
     outdoor: float  # degC
-    gain: NDArray[np.float64]  # kW, one a zone, with `extra_gain`
+    gain: Array  # kW, one a zone, with `extra_gain`
     solar: float  # kW/m2, global horizontal
     other: Mapping[str, float] = field(default_factory=dict)  # `plant.inputs`, in the FMU's own units
-    extra_gain: NDArray[np.float64] | float = 0.0  # kW: the part of `gain` that is `plant.extra_gain`
+    extra_gain: Array | float = 0.0  # kW: the part of `gain` that is `plant.extra_gain`
+
+    @classmethod
+    def at(cls, known: Conditions, k: int, commands: Mapping[str, Array]) -> "PlantInput":
+        other = {name: float(values[k]) for name, values in known.inputs.items()}
+        return cls(
+            commands, known.outdoor[k], known.plant_gain[k], known.solar[k], other, known.extra_gain[k]
+        )
 
 
 @dataclass(frozen=True, slots=True)
 class PlantOutput:
     """The building at one instant."""
 
-    temperature: NDArray[np.float64]  # degC, one a zone
+    temperature: Array  # degC, one a zone
     power: float | None = None  # kW, the mean over the step just taken; None if the plant does not meter it
     recorded: Mapping[str, float] = field(default_factory=dict)  # `plant.record`, in the FMU's own units
 

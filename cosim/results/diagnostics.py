@@ -4,11 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.common.package import toolkit
+from cosim.results.columns import zone_values
 from cosim.results.kpis import Trace
-from cosim.results.timeseries import zone_values
 
 _LONG_HOURS = 2.0
 _SWING = 0.5  # K from one turning point to the next
@@ -20,11 +21,11 @@ _FORESEEN = 0.45
 _METER_GAP = 0.15
 
 
-def diagnose(trace: Trace, system: toolkit.System) -> Iterator[str]:
-    yield from _fallbacks(trace)
-    yield from _saturation(trace, system.limits)
-    yield from _oscillation(trace)
-    yield from _meter(trace, system.power)
+def diagnose(table: pd.DataFrame, trace: Trace, model: toolkit.Model) -> Iterator[str]:
+    yield from _fallbacks(table)
+    yield from _saturation(trace, model.inputs)
+    yield from _oscillation(trace, table)
+    yield from _meter(trace, model)
 
 
 def _longest(flags: NDArray[np.bool_]) -> tuple[int, int]:
@@ -35,8 +36,7 @@ def _longest(flags: NDArray[np.bool_]) -> tuple[int, int]:
     )
 
 
-def _fallbacks(trace: Trace) -> Iterator[str]:
-    table = trace.timeseries
+def _fallbacks(table: pd.DataFrame) -> Iterator[str]:
     failed = table[table["status"] == "fallback"]
     if len(failed):
         causes = Counter(failed["violated"].dropna() if "violated" in failed else ())
@@ -47,11 +47,9 @@ def _fallbacks(trace: Trace) -> Iterator[str]:
         )
 
 
-def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
-    command = zone_values(trace.timeseries, "command_{}_kg_s")[:-1]
-    command = command if command.size else trace.flow
-    full = (command >= 0.99 * np.array(limits.zone)) | (command.sum(axis=1) >= 0.99 * limits.total)[:, None]
-    shut = command <= 0.001 * limits.total
+def _saturation(trace: Trace, space: toolkit.InputSpace) -> Iterator[str]:
+    command = np.hstack(list(trace.commands.values()))
+    full, shut = space.exhausted(command, 0.99), command <= 0.001 * space.bounds.sum()
     reached, (lower, upper) = trace.temperature[1:], trace.band
     for flags, story in (
         (
@@ -66,9 +64,9 @@ def _saturation(trace: Trace, limits: toolkit.FlowLimits) -> Iterator[str]:
             yield f"saturation: for {hours:.3g} h from {trace.time[start] / 3600:.4g} h on, {story}"
 
 
-def _oscillation(trace: Trace) -> Iterator[str]:
+def _oscillation(trace: Trace, table: pd.DataFrame) -> Iterator[str]:
     """Swings that the controller's model foresaw, such as the saw-tooth of a large m, are no fault."""
-    innovation = np.abs(zone_values(trace.timeseries, "prediction_error_{}_K"))
+    innovation = np.abs(zone_values(table.select_dtypes("number"), "prediction_error_{}_K"))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
         slope = np.sign(np.diff(temperature))
         turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1
@@ -87,8 +85,10 @@ def _oscillation(trace: Trace) -> Iterator[str]:
             return
 
 
-def _meter(trace: Trace, power: toolkit.PowerModel) -> Iterator[str]:
-    modelled = float(power.power(trace.temperature[:-1], trace.flow) @ trace.hours)
+def _meter(trace: Trace, model: toolkit.Model) -> Iterator[str]:
+    modelled = float(
+        model.power(trace.temperature[:-1], np.hstack(list(trace.inputs.values()))) @ trace.hours
+    )
     metered = float(trace.step_energy.sum())
     if abs(metered - modelled) > _METER_GAP * max(metered, modelled) > 0:
         yield (

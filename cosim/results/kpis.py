@@ -10,27 +10,60 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.common.arrays import Array
-from cosim.results.timeseries import zone_values
+from cosim.control.task import model_of
+from cosim.results import columns
+from cosim.scenario.schema import Scenario
 
 _HOUR = 3600.0
 _DEMAND_WINDOW = 900.0  # s
 _FINAL_WINDOW = 6 * _HOUR
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Trace:
-    """A time series of at least one step, with what the figures need beside it."""
+    """What the figures are made from. Time and temperature have a row a sample, and the rest a row a step."""
 
-    timeseries: pd.DataFrame
-    demand_charge: float = 0.0
+    time: Array  # s
+    temperature: Array
+    band: tuple[Array, Array]
+    setpoint: Array | None
+    inputs: dict[str, Array]  # as they reached the plant
+    commands: dict[str, Array]
+    power: Array
+    price: Array
+    emission_factor: Array | None
+    lyapunov: tuple[Array, Array] | None  # V and xi
+    demand_charge: float
 
-    def held(self, column: str) -> Array:
-        """A column's value over each step."""
-        return self.timeseries[column].to_numpy(dtype=np.float64)[:-1]
+    @classmethod
+    def of(cls, table: pd.DataFrame, scenario: Scenario) -> "Trace":
+        """It reads only the columns that the scenario gives a run, so no detail can pass for one."""
 
-    @cached_property
-    def time(self) -> Array:
-        return self.timeseries["time_s"].to_numpy(dtype=np.float64)
+        def zones(pattern: str) -> Array:
+            names = (pattern.format(zone + 1) for zone in range(scenario.zone_count))
+            return np.column_stack([table[name].to_numpy(dtype=np.float64) for name in names])
+
+        def held(name: str) -> Array:
+            return table[name].to_numpy(dtype=np.float64)[:-1]
+
+        space, conditions = model_of(scenario).inputs, scenario.conditions
+        inputs = {name: zones(column)[:-1] for name, column in columns.input_columns(space).items()}
+        asked = columns.input_columns(space, commanded=True)
+        bounded = scenario.controller.type == "lempc" and "xi" in table
+        return cls(
+            time=table[columns.TIME].to_numpy(dtype=np.float64),
+            temperature=zones(columns.TEMPERATURE),
+            band=(zones(columns.LOWER)[:-1], zones(columns.UPPER)[:-1]),
+            setpoint=None if scenario.comfort.setpoint is None else zones(columns.SETPOINT)[:-1],
+            inputs=inputs,
+            commands=inputs
+            | {name: zones(each)[:-1] for name, each in asked.items() if each.format(1) in table},
+            power=held(columns.POWER),
+            price=held(columns.PRICE),
+            emission_factor=None if conditions.emission_factor is None else held(columns.EMISSION_FACTOR),
+            lyapunov=(held("V"), held("xi")) if bounded else None,
+            demand_charge=conditions.demand_charge,
+        )
 
     @cached_property
     def hours(self) -> Array:
@@ -39,28 +72,13 @@ class Trace:
     @cached_property
     def step_energy(self) -> Array:
         """kWh in each step."""
-        return self.held("power_kW") * self.hours
-
-    @cached_property
-    def temperature(self) -> Array:
-        return zone_values(self.timeseries, "temperature_{}_degC")
-
-    @cached_property
-    def flow(self) -> Array:
-        return zone_values(self.timeseries, "flow_{}_kg_s")[:-1]
-
-    @cached_property
-    def band(self) -> tuple[Array, Array]:
-        """The comfort band over each step."""
-        lower, upper = (zone_values(self.timeseries, f"{edge}_{{}}_degC")[:-1] for edge in ("lower", "upper"))
-        return lower, upper
+        return self.power * self.hours
 
     @cached_property
     def error(self) -> Array:
         """K above the set-point, or outside the band with its sign, at the end of each step."""
-        setpoint = zone_values(self.timeseries, "setpoint_{}_degC")[:-1]
         reached = self.temperature[1:]
-        return reached - (setpoint if setpoint.size else np.clip(reached, *self.band))
+        return reached - (np.clip(reached, *self.band) if self.setpoint is None else self.setpoint)
 
 
 def energy(trace: Trace) -> float:
@@ -76,12 +94,11 @@ def peak(trace: Trace) -> float:
 
 
 def cost(trace: Trace) -> float:
-    return float(trace.step_energy @ trace.held("price_per_kWh")) + trace.demand_charge * peak(trace)
+    return float(trace.step_energy @ trace.price) + trace.demand_charge * peak(trace)
 
 
 def emissions(trace: Trace) -> float | None:
-    column = "emission_factor_kg_kWh"
-    return float(trace.step_energy @ trace.held(column)) if column in trace.timeseries else None
+    return None if trace.emission_factor is None else float(trace.step_energy @ trace.emission_factor)
 
 
 def step_discomfort(trace: Trace) -> Array:
@@ -110,7 +127,7 @@ def final_error(trace: Trace) -> float:
 
 def flow_travel(trace: Trace) -> float:
     """The sum of the sizes of all changes of flow, averaged over zones."""
-    return float(np.abs(np.diff(trace.flow, axis=0)).sum(axis=0).mean())
+    return float(np.abs(np.diff(trace.inputs["flow"], axis=0)).sum(axis=0).mean())
 
 
 def missed_decrease(value: Array, xi: Array) -> NDArray[np.bool_]:
@@ -119,9 +136,7 @@ def missed_decrease(value: Array, xi: Array) -> NDArray[np.bool_]:
 
 def decrease_held(trace: Trace) -> float | None:
     """The share of steps on which V was within xi, the bound that it had earned m steps before."""
-    if not {"V", "xi"} <= set(trace.timeseries.select_dtypes("number").columns):
-        return None
-    return float(np.mean(~missed_decrease(trace.held("V"), trace.held("xi"))))
+    return trace.lyapunov and float(np.mean(~missed_decrease(*trace.lyapunov)))
 
 
 KPIS: dict[str, Callable[[Trace], float | None]] = {

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from cosim.common.arrays import Array
 from cosim.common.errors import RunError
 from cosim.control.guard import Move
 from cosim.plant.protocol import PlantOutput
@@ -14,9 +15,10 @@ from cosim.plant.protocol import PlantOutput
 class Record:
     """Row k has the state at step k and what was applied from then on. The row after the last has a state."""
 
-    def __init__(self, steps: int, zones: int) -> None:
+    def __init__(self, steps: int, zones: int, inputs: int) -> None:
         self._rows, self._zones = steps + 1, zones
-        self.temperature, self.reading, self.command, self.flow = np.full((4, steps + 1, zones), np.nan)
+        self.temperature, self.reading = np.full((2, steps + 1, zones), np.nan)
+        self.command, self.applied = np.full((2, steps + 1, inputs), np.nan)
         self.power = np.full(steps + 1, np.nan)
         self.status = np.full(steps + 1, None, dtype=object)
         self.details: dict[str, NDArray[Any]] = {}
@@ -30,11 +32,10 @@ class Record:
         self._state(0, output)
         self.started = True
 
-    def add(
-        self, reading: NDArray[np.float64], move: Move, flow: NDArray[np.float64], output: PlantOutput
-    ) -> None:
+    def add(self, reading: Array, move: Move, applied: Array, output: PlantOutput) -> None:
         k = self.steps
-        self.reading[k], self.command[k], self.flow[k], self.status[k] = reading, move.flow, flow, move.status
+        self.reading[k], self.status[k] = reading, move.status
+        self.command[k], self.applied[k] = move.inputs, applied
         if output.power is not None:
             self.power[k] = output.power
         try:

@@ -28,12 +28,12 @@ def versions() -> dict[str, str]:
     return found
 
 
-def figures(scenario: Scenario, record: Record, trace: Trace) -> dict[str, Any]:
+def figures(scenario: Scenario, record: Record, trace: Trace | None) -> dict[str, Any]:
     """Each of `FIGURES`, over the steps that finished. One that does not apply is None."""
     statuses = record.status[: record.steps].tolist()
     found: dict[str, Any] = dict.fromkeys(FIGURES)
     found |= dict(zip(COUNTS, (record.steps, *map(statuses.count, STATUSES), record.clipped), strict=True))
-    if not record.steps:
+    if trace is None:
         return found
     found |= {name: kpi(trace) for name, kpi in KPIS.items()}
     if area := scenario.floor_area:

@@ -7,8 +7,7 @@ from pydantic import Field, model_validator
 from cosim.common import limits
 from cosim.scenario.durations import Duration
 from cosim.scenario.model import ModelSettings
-from cosim.scenario.ranges import NotNegative, Positive, PositiveDuration, Temperature
-from cosim.scenario.section import Section, UsedBy
+from cosim.scenario.section import NotNegative, Positive, PositiveDuration, Section, Temperature, UsedBy
 
 Weight = Annotated[float, Field(ge=1e-8, le=1e6)]
 MPC_TYPES = ("lempc", "empc", "tracking")

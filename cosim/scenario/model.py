@@ -7,11 +7,9 @@ import tomli_w
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from cosim.common.errors import InputError
-from cosim.scenario.ranges import NotNegative, Positive
 from cosim.scenario.readers.toml import read_toml
-from cosim.scenario.section import Section
+from cosim.scenario.section import NotNegative, PerZone, Positive, Section
 from cosim.scenario.validation import check_format, validate
-from cosim.scenario.zones import PerZone
 
 MODEL_FORMAT = 1
 

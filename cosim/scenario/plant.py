@@ -6,10 +6,8 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from cosim.scenario.durations import Duration, seconds
 from cosim.scenario.profiles import InputProfile, Profile
-from cosim.scenario.ranges import NotNegative, PositiveDuration, Temperature
-from cosim.scenario.section import Section
+from cosim.scenario.section import NotNegative, PerZone, PositiveDuration, Section, Temperature
 from cosim.scenario.signals import Signals
-from cosim.scenario.zones import PerZone
 
 
 def _flatten(table: object) -> object:

@@ -7,20 +7,13 @@ import tomli_w
 from pydantic import Field, model_validator
 
 from cosim.common import limits
+from cosim.scenario.actuators.air import AirSettings, PowerSettings
 from cosim.scenario.clock import Clock
 from cosim.scenario.controller import ControllerSettings
 from cosim.scenario.durations import Start, parse_start, seconds
 from cosim.scenario.plant import DamperSettings, PlantSettings, SensorSettings
-from cosim.scenario.ranges import Positive, PositiveDuration
-from cosim.scenario.section import Section
-from cosim.scenario.site import (
-    AirSettings,
-    ComfortSettings,
-    ConditionSettings,
-    ForecastSettings,
-    PowerSettings,
-)
-from cosim.scenario.zones import zone_lists
+from cosim.scenario.section import Positive, PositiveDuration, Section, zone_lists
+from cosim.scenario.site import ComfortSettings, ConditionSettings, ForecastSettings
 
 SCENARIO_FORMAT = 1
 

@@ -8,8 +8,9 @@ from cosim.common.errors import InputError, collect_warnings
 from cosim.common.package import toolkit
 from cosim.control.factory import design_errors
 from cosim.control.task import task_of
+from cosim.results.columns import LOWER, TEMPERATURE, UPPER, zone_values
+from cosim.results.kpis import Trace
 from cosim.results.result import Result
-from cosim.results.timeseries import zone_values
 from cosim.scenario.schema import Scenario
 from cosim.simulation.simulation import Simulation
 from cosim.world.conditions import sample_conditions
@@ -19,13 +20,13 @@ _TIME_LIMIT = 600.0  # s
 
 
 class Playback:
-    """Applies flows that were chosen beforehand."""
+    """Applies inputs that were chosen beforehand."""
 
-    def __init__(self, flows: Array) -> None:
-        self._flows = iter(flows)
+    def __init__(self, inputs: Array) -> None:
+        self._inputs = iter(inputs)
 
-    def step(self, observation: toolkit.Observation) -> Array:
-        return next(self._flows)
+    def step(self, observation: toolkit.Observation) -> dict[str, Array]:
+        return observation.inputs.by_name(next(self._inputs))
 
 
 def best_plan(scenario: Scenario, witness: Result) -> Result | str:
@@ -42,22 +43,20 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
     task = task_of(scenario, conditions)
     try:
         with design_errors(scenario):
-            dynamics = task.system.dynamics
+            dynamics = task.model.dynamics
     except InputError as error:
         return str(error)
-    table = witness.timeseries
-    temperature = zone_values(table, "temperature_{}_degC")
-    start = np.resize(temperature[0], task.system.model.states)
-    commands = zone_values(table, "command_{}_kg_s")
-    flows = commands if commands.size else zone_values(table, "flow_{}_kg_s")
+    trace = Trace.of(witness.timeseries, witness.scenario)
+    temperature, commands = trace.temperature, np.hstack(list(trace.commands.values()))
+    start = np.resize(temperature[0], task.model.states)
     loads = np.column_stack((conditions.outdoor, conditions.solar, conditions.gain))
-    predicted = dynamics.mapaccum(steps)(start, flows[:steps].T, loads[:steps].T).full().T
+    predicted = dynamics.mapaccum(steps)(start, commands.T, loads[:steps].T).full().T
     if reason := _mismatch(predicted[:, :zones], temperature[1:]):
         return reason
 
     planner = toolkit.Planner(
         task,
-        horizon=steps,
+        steps=steps,
         comfort_weight=scenario.controller.comfort_weight,
         margin=0.0,
         time_limit=_TIME_LIMIT,
@@ -66,8 +65,8 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
         outdoor=conditions.outdoor,
         solar=conditions.solar,
         gain=conditions.gain,
-        lower=zone_values(table, "lower_{}_degC"),
-        upper=zone_values(table, "upper_{}_degC"),
+        lower=zone_values(witness.timeseries, LOWER),
+        upper=zone_values(witness.timeseries, UPPER),
         price=conditions.price,
     )
     found = planner.plan(start, truth, np.zeros(zones), 0.0)
@@ -76,11 +75,13 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
     played = Simulation(scenario, Playback(found[0]), "bound").run()
     if played.summary["status"] != "completed":
         return f"the best plan could not be played on the plant: {played.summary['error']}"
-    return _mismatch(found[1][:, :zones], zone_values(played.timeseries, "temperature_{}_degC")) or played
+    return _mismatch(found[1][:, :zones], zone_values(played.timeseries, TEMPERATURE)) or played
 
 
 def _mismatch(predicted: Array, real: Array) -> str | None:
     gap = np.abs(predicted - real).max()
     if gap <= _MATCH:
         return None
-    return f"the controller's model does not match the plant: under the same flows they differ by {gap:.2g} K"
+    return (
+        f"the controller's model does not match the plant: under the same inputs they differ by {gap:.2g} K"
+    )

@@ -8,19 +8,19 @@ from cosim.common.interrupts import watch_interrupts
 from cosim.common.package import toolkit
 from cosim.control.factory import OBJECT, build_controller, design_errors, label_of
 from cosim.control.guard import Guard
-from cosim.control.task import steady_power, task_of
+from cosim.control.task import task_of
 from cosim.plant.opening import open_plant
 from cosim.plant.protocol import Opened, Plant
+from cosim.results.columns import tabulate
 from cosim.results.diagnostics import diagnose
 from cosim.results.kpis import Trace
 from cosim.results.record import Record
 from cosim.results.result import Result
 from cosim.results.summary import RESULT_FORMAT, figures, versions
-from cosim.results.timeseries import tabulate
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.unused_keys import unused_key_warnings
-from cosim.simulation.session import closed_loop
+from cosim.simulation.session import Session
 from cosim.world.world import World
 
 Progress = Callable[[int, int], None]  # how much is done, and of how much
@@ -43,15 +43,15 @@ class Simulation:
             self.world = World.of(scenario)
             self.task = task_of(scenario, self.world.conditions)
             self.controller = build_controller(scenario, self.task) if controller is None else controller
-        self._guard = Guard(self.controller, self.task.system.limits)
+        self._guard = Guard(self.controller, self.task.model.inputs)
 
     def open_plant(self) -> Opened:
         with design_errors(self.scenario):
-            return open_plant(self.scenario, self.world.conditions, self.task.system)
+            return open_plant(self.scenario, self.world.conditions, self.task.model)
 
     def run(self, progress: Progress | None = None) -> Result:
         """Run once. A fault or Ctrl-C after the plant has opened gives a failed result, not an exception."""
-        record = Record(self.world.clock.steps, self.scenario.zone_count)
+        record = Record(self.world.clock.steps, self.scenario.zone_count, len(self.task.model.inputs))
         with collect_warnings() as warnings:
             for message in self.warnings:
                 warn(message)
@@ -65,11 +65,13 @@ class Simulation:
         clock = self.world.clock
         with watch_interrupts() as pressed:
             try:
-                for done in closed_loop(plant, self._guard, self.world, record):
+                session = Session(plant, self.world, self.task.model.inputs, record)
+                while not session.done:
+                    session.step(self._guard.decide(session.observe()))
                     if pressed():
                         return INTERRUPTED
                     if progress:
-                        progress(done, clock.steps)
+                        progress(record.steps, clock.steps)
             except KeyboardInterrupt:
                 return INTERRUPTED
             except RunError as error:
@@ -79,22 +81,23 @@ class Simulation:
         return None
 
     def _result(self, record: Record, error: str | None, digest: str | None, warnings: list[str]) -> Result:
-        scenario, system = self.scenario, self.task.system
-        trace = Trace(tabulate(scenario, self.world, record, system.power), scenario.conditions.demand_charge)
+        scenario, model = self.scenario, self.task.model
+        table = tabulate(scenario, self.world, record, model)
+        trace = Trace.of(table, scenario) if record.steps else None
         if record.clipped:
             warn(
-                f"the controller's flows were outside the limits on {record.clipped} steps, and were clipped"
+                f"the controller's inputs were outside the limits on {record.clipped} steps, and were clipped"
             )
-        for message in diagnose(trace, system) if record.steps else ():
+        for message in diagnose(table, trace, model) if trace else ():
             warn(message)
         summary = {
             "format": RESULT_FORMAT,
             "controller": self.label,
             **({"status": "failed", "error": error} if error else {"status": "completed"}),
             **figures(scenario, record, trace),
-            "steady_power_kW": steady_power(self.task),
+            "steady_power_kW": toolkit.steady_power(self.task),
             "warnings": warnings,
             "versions": dict(versions()),
             "fmu_sha256": digest,
         }
-        return Result(scenario=scenario, timeseries=trace.timeseries, summary=summary)
+        return Result(scenario=scenario, timeseries=table, summary=summary)

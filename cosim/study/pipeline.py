@@ -7,7 +7,6 @@ from typing import Any
 from cosim.results.files import folder_names
 from cosim.results.summary import RESULT_FORMAT, versions
 from cosim.study.analysis.influence import rank_keys
-from cosim.study.analysis.judging import severity, unmet
 from cosim.study.analysis.margins import margin_searches, margin_table
 from cosim.study.analysis.table import figures_of, run_table, trials_of
 from cosim.study.analysis.verdict import differences, gather_warnings, interval_method, verdict
@@ -18,7 +17,7 @@ from cosim.study.execution.trial_runner import Search, TrialRunner
 from cosim.study.result import StudyResult
 from cosim.study.sampling import Case
 from cosim.study.schema import Study
-from cosim.study.trials import Finding
+from cosim.study.trials import Finding, severity, unmet
 
 
 def run_pipeline(

@@ -20,10 +20,9 @@ from cosim.study.execution.jobs import Workers
 from cosim.study.execution.journal import Journal, open_journal
 from cosim.study.execution.pool import local_workers
 from cosim.study.execution.trial_runner import TrialRunner
-from cosim.study.files import write_study
 from cosim.study.loading import load_study
 from cosim.study.pipeline import run_pipeline
-from cosim.study.result import StudyResult
+from cosim.study.result import StudyResult, write_study
 from cosim.study.sampling import draw_cases
 from cosim.study.schema import Study
 from cosim.study.traces import envelope_of

@@ -8,9 +8,8 @@ from pydantic import AfterValidator, Discriminator, Field, Tag, field_validator,
 from cosim.common import limits
 from cosim.common.errors import suggest
 from cosim.results.summary import FIGURES
-from cosim.scenario.ranges import PositiveDuration
 from cosim.scenario.schema import Scenario
-from cosim.scenario.section import Section
+from cosim.scenario.section import PositiveDuration, Section
 
 STUDY_FORMAT = 1
 KINDS = ("uniform", "loguniform", "normal", "lognormal", "choice")

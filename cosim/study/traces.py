@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cosim.results.timeseries import zone_values
+from cosim.results.columns import zone_values
 
 _BINS = 200  # at most
 _ZONES = 3  # more are pooled

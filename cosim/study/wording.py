@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.study.analysis.judging import FAILED
 from cosim.study.schema import Requirement
+from cosim.study.trials import FAILED
 
 
 def headline(summary: dict[str, Any]) -> str:

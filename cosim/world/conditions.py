@@ -7,12 +7,11 @@ import numpy as np
 
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError
-from cosim.plant.protocol import PlantInput
 from cosim.scenario.paths import locate, shipped_weather
 from cosim.scenario.profiles import Profile, Quantity, sample
 from cosim.scenario.readers.weather import read_weather
 from cosim.scenario.schema import Scenario
-from cosim.scenario.zones import each
+from cosim.scenario.section import each
 
 # Values outside these are mistakes, most often of unit.
 _PLAUSIBLE = {
@@ -40,10 +39,6 @@ class Conditions:
     extra_gain: Array  # kW, the part of that which is `plant.extra_gain`
     emission_factor: Array | None
     inputs: dict[str, Array]
-
-    def plant_input(self, k: int, flow: Array) -> PlantInput:
-        other = {name: float(values[k]) for name, values in self.inputs.items()}
-        return PlantInput(flow, self.outdoor[k], self.plant_gain[k], self.solar[k], other, self.extra_gain[k])
 
 
 def steps_in_a_day(scenario: Scenario) -> int:

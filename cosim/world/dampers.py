@@ -6,7 +6,7 @@ import numpy as np
 
 from cosim.common.arrays import Array
 from cosim.scenario.schema import Scenario
-from cosim.scenario.zones import each
+from cosim.scenario.section import each
 
 
 class Dampers:

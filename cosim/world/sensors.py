@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from cosim.common.arrays import Array
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
-from cosim.scenario.zones import each
+from cosim.scenario.section import each
 from cosim.world.randomness import Stream, generator
 
 

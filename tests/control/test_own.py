@@ -58,7 +58,7 @@ def test_a_controller_that_cannot_be_made_is_bad_input(tmp_path, monkeypatch, so
         (lambda _: [1, 1, 1], "shape (3,)"),
         (lambda _: 1.0, "shape ()"),
         (lambda _: None, "returned None"),
-        (lambda _: ["1", "2"], "not 2 flows"),
+        (lambda _: ["1", "2"], "not one flow in kg/s for each of 2 zones"),
         (lambda _: [math.nan, 1], "not finite"),
         (lambda _: [math.inf, -math.inf], "not finite"),
         (lambda _: 1 / 0, "ZeroDivisionError"),

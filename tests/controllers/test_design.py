@@ -6,7 +6,7 @@ import scipy.linalg
 import scipy.optimize
 
 import cosim
-from controllers.model import load_vector
+from controllers.model.network import load_vector
 from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
@@ -16,13 +16,13 @@ def designed(source="paper", **keys):
 
 
 def test_the_euler_model_is_the_papers():
-    f = designed().task.system.dynamics
+    f = designed().task.model.dynamics
     for x, u in np.random.default_rng(0).uniform((18, 0), (35, 1.6), (20, 2, 2)).transpose(0, 2, 1):
         assert f(x, u, load_vector(32, 0, (4, 4))).full().ravel() == pytest.approx(paper.f(x, u), abs=1e-12)
 
 
 def test_rk4_with_mass_and_sun_matches_the_matrix_exponential():
-    f = designed("office", controller__type="pi").task.system.dynamics
+    f = designed("office", controller__type="pi").task.model.dynamics
     x, u, outdoor, sun, gain = np.array([27, 24, 25, 26.0]), np.array([0.9, 0.3]), 33, 0.6, np.array([4, 2])
     air, wall, mass = 1 / 8 + 1 / 14 + 1 + 1.012 * u, 1 / 14, 1 + 1 / 25
     heat = np.array([[-air[0], wall, 1, 0], [wall, -air[1], 0, 1], [1, 0, -mass, 0], [0, 1, 0, -mass]])
@@ -42,7 +42,7 @@ def test_a_step_at_which_euler_is_unstable_is_refused():
 
 def test_the_steady_state_and_the_gain_are_the_published_ones():
     design = designed().controller.design
-    assert design.steady.flow == pytest.approx([0.4646, 0.4020], abs=5e-5)
+    assert design.steady.inputs == pytest.approx([0.4646, 0.4020], abs=5e-5)
     assert design.value.terminal.gain == pytest.approx(
         np.array([[0.6947, 0.0059], [0.0061, 0.6818]]), abs=2e-4
     )

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 import cosim
-from controllers.reference import Reference
-from controllers.window import Window
+from controllers.mpc.horizon import Horizon
+from controllers.mpc.reference import Reference
 from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
@@ -72,11 +72,11 @@ def test_the_mass_temperature_is_estimated():
 
 @pytest.mark.parametrize("wanted", [7, 9, 14, 25])
 def test_the_reference_supplies_no_air_to_a_zone_that_is_colder_than_it(wanted):
-    system = Simulation(paper.scenario("office", controller__type="pi")).task.system
-    window = Window(system.model, 3)
-    window.state[0], window.load[:] = 8, (-5, 0.2, 4, 4)
-    Reference(system, 3).extend(window, np.full((3, 2), wanted))
-    assert not window.flow.any()
+    model = Simulation(paper.scenario("office", controller__type="pi")).task.model
+    horizon = Horizon(model, 3)
+    horizon.state[0], horizon.load[:] = 8, (-5, 0.2, 4, 4)
+    Reference(model, 3).extend(horizon, np.full((3, 2), wanted))
+    assert not horizon.inputs.any()
 
 
 def test_ten_zones_share_one_fan():

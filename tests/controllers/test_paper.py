@@ -45,7 +45,7 @@ def test_a_fallback_applies_the_shifted_previous_plan():
     failed = np.flatnonzero(run.result.timeseries["status"] == "fallback")
     assert len(failed) > 10
     for k in failed:
-        assert paper.flows(run.result)[k] == pytest.approx(run.plans[k - 1].flow[1], abs=1e-9)
+        assert paper.flows(run.result)[k] == pytest.approx(run.plans[k - 1].inputs[1], abs=1e-9)
 
 
 def test_a_start_outside_the_feasible_domain_is_reported_with_what_would_help():

@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from controllers.problem import Problem
+from controllers.mpc.problem import Problem
 from tests.support import paper
 
 

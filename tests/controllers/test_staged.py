@@ -4,7 +4,7 @@ import casadi as ca
 import numpy as np
 import pytest
 
-from controllers.formulation import Formulation, build
+from controllers.mpc.formulation import Formulation, build
 from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
@@ -20,7 +20,7 @@ from tests.support import paper
 )
 def test_assembled_derivatives_are_exact(kind):
     simulation = Simulation(paper.scenario("office", comfort__setpoint=24))
-    given = {"system": simulation.task.system, "horizon": 3, "value": simulation.controller.design.value}
+    given = {"model": simulation.task.model, "steps": 3, "value": simulation.controller.design.value}
     functions = build(Formulation(**given | kind)).functions
     x, p = functions["nlp"].sx_in()
     f, g = functions["nlp"](x, p)

@@ -25,12 +25,12 @@ def check_lemma_1(run, setpoint):
     for plan, logged_value, logged_decrease in zip(
         run.plans, column(run, "V"), column(run, "J"), strict=True
     ):
-        states = paper.rollout(plan.state[0], plan.flow)
-        value, decrease = paper.value_and_decrease(states[0], plan.flow, setpoint, terminal.cost)
+        states = paper.rollout(plan.state[0], plan.inputs)
+        value, decrease = paper.value_and_decrease(states[0], plan.inputs, setpoint, terminal.cost)
         assert (logged_value, logged_decrease) == pytest.approx((value, decrease), rel=1e-6, abs=1e-12)
 
         last = paper.steady_flow(setpoint) + terminal.gain @ (states[-1] - setpoint)
-        shifted = np.vstack((plan.flow[1:], last))
+        shifted = np.vstack((plan.inputs[1:], last))
         assert shifted.min() > -1e-6
         assert shifted.sum(axis=1).max() < 3.2 + 1e-6
         error = paper.f(states[-1], last) - setpoint

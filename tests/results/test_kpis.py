@@ -1,9 +1,9 @@
 """The figures of merit, on cases with closed-form answers."""
 
+import dataclasses
 import math
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import cosim
@@ -19,9 +19,9 @@ class Constant:
         return self.flows
 
 
-def trace(step=600, **columns):
-    rows = len(next(iter(columns.values())))
-    return kpis.Trace(pd.DataFrame({"time_s": step * np.arange(rows)} | columns))
+def trace(step=600, rows=4, **given):
+    blank = dict.fromkeys(field.name for field in dataclasses.fields(kpis.Trace))
+    return kpis.Trace(**blank | {"time": step * np.arange(rows)} | given)
 
 
 def test_a_building_held_at_its_steady_state():
@@ -69,23 +69,50 @@ def test_the_meter_and_the_discomfort_of_an_exponential_pull_down():
 
 
 def test_the_peak_is_a_quarter_hours_mean():
-    assert kpis.peak(trace(power_kW=[3, 12, 0, 9, 0, 0, np.nan])) == pytest.approx((3 * 10 + 12 * 5) / 15)
-    assert kpis.peak(trace(step=3600, power_kW=[3, 12, np.nan])) == pytest.approx(12)
+    assert kpis.peak(trace(rows=7, power=np.array([3, 12, 0, 9, 0, 0]))) == pytest.approx(
+        (3 * 10 + 12 * 5) / 15
+    )
+    assert kpis.peak(trace(step=3600, rows=3, power=np.array([3, 12]))) == pytest.approx(12)
 
 
 def test_cold_counts_as_discomfort_and_a_band_holds_from_its_step_on():
-    found = trace(
-        step=3600, temperature_1_degC=[18, 19, 28, 28], lower_1_degC=[20] * 4, upper_1_degC=[30, 30, 25, 20]
-    )
+    found = trace(step=3600, temperature=np.c_[[18, 19, 28, 28]], band=(np.c_[[20] * 3], np.c_[[30, 30, 25]]))
     assert kpis.discomfort(found) == pytest.approx(1.5 + 0.5 + 3)
 
 
 def test_travel_is_the_sum_of_changes_averaged_over_zones():
-    assert kpis.flow_travel(trace(flow_1_kg_s=[0, 1, 0.5, np.nan], flow_2_kg_s=[1, 1, 1, np.nan])) == 0.75
+    assert kpis.flow_travel(trace(inputs={"flow": np.c_[[0, 1, 0.5], [1, 1, 1]]})) == 0.75
 
 
 def test_the_share_of_steps_on_which_the_decrease_held():
-    assert kpis.decrease_held(trace(V=[5, 3, 3, 1, np.nan], xi=[np.nan, 3, 2, 2, np.nan])) == 0.75
+    assert kpis.decrease_held(trace(lyapunov=tuple(np.array([[5, 3, 3, 1], [np.nan, 3, 2, 2]])))) == 0.75
+
+
+class Boasting(Constant):
+    """Its details bear the name of each column that a figure has ever been read from."""
+
+    def step(self, observation):
+        zonal = (
+            "setpoint_{}_degC",
+            "lower_{}_degC",
+            "temperature_{}_degC",
+            "flow_{}_kg_s",
+            "command_{}_kg_s",
+        )
+        single = ("emission_factor_kg_kWh", "power_kW", "V", "xi", "temperature_3_degC", "flow_7_kg_s")
+        details = dict.fromkeys(zonal, (20 + observation.time, 20)) | dict.fromkeys(single, observation.time)
+        return cosim.Decision(self.flows, details=details)
+
+
+def test_details_and_recorded_outputs_change_no_figure(tmp_path):
+    band = paper.scenario(comfort__lower=20, comfort__upper=32, duration="2h")
+    plain = cosim.run(band, Constant(1, 1)).summary
+    recording = cosim.load(band, {"plant.record": ["power", "outdoor"]})
+    boasting = cosim.run(recording, Boasting(1, 1), out=tmp_path, report=False)
+    assert plain["rms_error_K"] == 0
+    assert all(boasting.summary[name] == plain[name] for name in kpis.KPIS)
+    assert boasting.timeseries["controller.setpoint_2_degC"][0] == 20
+    assert kpis.rms_error(kpis.Trace.of(cosim.read_result(tmp_path).timeseries, boasting.scenario)) == 0
 
 
 def test_a_loop_that_oscillates_is_warned_of_and_a_calm_one_is_not():

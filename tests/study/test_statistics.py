@@ -6,14 +6,12 @@ from scipy import stats
 
 from cosim.results.summary import FIGURES
 from cosim.study.analysis.influence import rank_keys
-from cosim.study.analysis.intervals import share_interval
-from cosim.study.analysis.judging import severity, unmet
 from cosim.study.analysis.table import run_table, trials_of
-from cosim.study.analysis.verdict import differences, interval_method, verdict
+from cosim.study.analysis.verdict import differences, interval_method, share_interval, verdict
 from cosim.study.analysis.worst import climb
 from cosim.study.axes import axes_of
 from cosim.study.sampling import draw_cases
-from cosim.study.trials import Outcome, Trial
+from cosim.study.trials import Outcome, Trial, severity, unmet
 from tests.support.studies import study_of
 
 NOISE, BIAS = "sensors.noise", "sensors.bias"

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 import cosim
-from cosim.results.timeseries import zone_values
+from cosim.results.columns import zone_values
 from cosim.simulation.simulation import Simulation
 
 START, SETPOINT = (31.0, 30.0), (24.0, 25.0)
@@ -78,5 +78,5 @@ class Watched:
 def watch(start=START, **keys):
     simulation = Simulation(scenario(plant__ideal=True, plant__initial_temperature=start, **keys))
     controller, plans = simulation.controller, []
-    result = simulation.run(lambda done, total: plans.append(controller.choice.plan))
+    result = simulation.run(lambda done, total: plans.append(controller.selection.plan))
     return Watched(result, plans, controller.design.value.terminal)

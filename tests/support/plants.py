@@ -27,7 +27,9 @@ def open_plant(path, *, signals=None, start=datetime(2019, 7, 15), step=600.0, s
 def inputs_at(step, **other):
     """Inputs that differ from step to step and from zone to zone."""
     flow = np.array([0.5, 0.9]) + 0.1 * (step % 5)
-    return PlantInput(flow, 30.0 + step % 7, np.array([3.0, 5.0]) - 0.2 * (step % 3), 0.1 * (step % 4), other)
+    return PlantInput(
+        {"flow": flow}, 30.0 + step % 7, np.array([3.0, 5.0]) - 0.2 * (step % 3), 0.1 * (step % 4), other
+    )
 
 
 def drive(path, *, other=None, steps=6, **options):
@@ -50,7 +52,7 @@ def exact_temperatures(steps=6, step=600.0, heat=0.0, initial=INITIAL, **physics
     rows = [initial]
     for inputs in map(inputs_at, range(steps)):
         gains = inputs.gain + 2 * inputs.solar + heat
-        rows.append(exact_step(rows[-1], inputs.flow, inputs.outdoor, gains, step, **physics))
+        rows.append(exact_step(rows[-1], inputs.commands["flow"], inputs.outdoor, gains, step, **physics))
     return np.array(rows)
 
 

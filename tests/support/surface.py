@@ -7,7 +7,7 @@ import typer
 
 import controllers
 import cosim
-from controllers.catalogue import BUILT_IN
+from controllers.toolkit import BUILT_IN
 from cosim.cli.main import app
 from cosim.common import shipped
 from cosim.results.summary import FIGURES

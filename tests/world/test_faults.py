@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import cosim
-from cosim.results.timeseries import zone_values
+from cosim.results.columns import zone_values
 from tests.support import paper
 
 

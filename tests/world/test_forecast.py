@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import cosim
+from cosim.plant.protocol import PlantInput
 from cosim.world.world import World
 from tests.support import paper
 
@@ -12,7 +13,7 @@ def world(**keys):
 
 def test_a_perfect_forecast_is_what_then_happens():
     found = world()
-    assert found.forecaster.at(10).outdoor[100] == found.conditions.plant_input(110, None).outdoor
+    assert found.forecaster.at(10).outdoor[100] == PlantInput.at(found.conditions, 110, {}).outdoor
 
 
 def test_persistence_repeats_the_last_day_and_never_looks_ahead():

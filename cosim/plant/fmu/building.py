@@ -4,8 +4,6 @@ from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
 
-import numpy as np
-
 from cosim.common.arrays import Array
 from cosim.common.package import toolkit
 from cosim.common.storage import file_digest, file_stamp
@@ -13,14 +11,14 @@ from cosim.plant.fmu.opening import open_fmu
 from cosim.plant.fmu.reading.description import describe
 from cosim.plant.fmu.reading.locating import fmu_of
 from cosim.plant.fmu.wiring.scenario_checks import check_reach
-from cosim.plant.protocol import Opened, Plant
+from cosim.plant.protocol import Opened, Plant, PlantInput
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants
 from cosim.scenario.schema import Scenario
 from cosim.world.conditions import Conditions, weather_path
 
 
-def open_building(scenario: Scenario, conditions: Conditions, system: toolkit.System) -> Opened:
+def open_building(scenario: Scenario, conditions: Conditions, model: toolkit.Model) -> Opened:
     """Open the FMU, and check that all that the scenario sets can reach it."""
     path = _fmu_path(scenario)
     plant = _fmu(scenario, path)
@@ -32,10 +30,10 @@ def open_building(scenario: Scenario, conditions: Conditions, system: toolkit.Sy
         raise
 
 
-def initial_temperature(scenario: Scenario, conditions: Conditions) -> Array:
+def initial_temperature(scenario: Scenario, conditions: Conditions, space: toolkit.InputSpace) -> Array:
     """Where the FMU's zones start."""
     with closing(_fmu(scenario, _fmu_path(scenario))) as fmu:
-        return fmu.start(conditions.plant_input(0, np.zeros(scenario.zone_count))).temperature
+        return fmu.start(PlantInput.at(conditions, 0, space.by_name(space.rest))).temperature
 
 
 def _fmu_path(scenario: Scenario) -> Path:

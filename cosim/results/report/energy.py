@@ -68,7 +68,7 @@ def flow(view: View) -> Iterator[Chart]:
     figure, panels = time_figure(view, [label] * len(view.runs), panel=0.95)
     legend: Legend = {}
     for axes, run in zip(panels, view.runs, strict=True):
-        legend |= run_panel(axes, view, run, run.trace.flow.sum(axis=1))
+        legend |= run_panel(axes, view, run, run.trace.inputs["flow"].sum(axis=1))
         if (command := run.zones("command_{}_kg_s")).size:
             legend["commanded"] = line(axes, view, view.time(run), command.sum(axis=1), MUTED, ":", 1.0)
         limit = run.result.scenario.air.total_flow

@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from cosim.common.arrays import Array
+from cosim.results.columns import zone_values
 from cosim.results.kpis import Trace
 from cosim.results.report.style import INK, colours
 from cosim.results.result import Comparison, Result
-from cosim.results.timeseries import zone_values
 from cosim.scenario.schema import Scenario
 
 _MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
@@ -30,7 +30,7 @@ class Run:
 
     @cached_property
     def trace(self) -> Trace:
-        return Trace(self.result.timeseries)
+        return Trace.of(self.result.timeseries, self.result.scenario)
 
     @property
     def failed(self) -> bool:
@@ -45,7 +45,7 @@ class Run:
         """A column's value at each step. It is NaN where it is not finite, or the run has no such column."""
         if name not in self.numbers:
             return np.full(len(self.numbers) - 1, np.nan)
-        return _finite(self.trace.held(name))
+        return _finite(self.numbers[name].to_numpy(dtype=np.float64)[:-1])
 
     def zones(self, pattern: str) -> Array:
         """The same for a pattern such as `flow_{}_kg_s`, with a column for each zone or with none."""

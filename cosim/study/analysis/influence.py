@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from cosim.common.arrays import Array
-from cosim.study.analysis.judging import FAILED, WATCHED
 from cosim.study.axes import Axis, Span
 from cosim.study.schema import Study
+from cosim.study.trials import FAILED, WATCHED
 
 _MOST_OPTIONS = 100  # a key with more is left out, as each takes a term of the fit
 

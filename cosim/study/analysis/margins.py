@@ -6,11 +6,10 @@ from typing import Any
 
 import pandas as pd
 
-from cosim.study.analysis.judging import unmet
 from cosim.study.axes import Axis, Span, nominal_values
 from cosim.study.execution.trial_runner import Search
 from cosim.study.schema import Study
-from cosim.study.trials import Finding, Outcome, Trial
+from cosim.study.trials import Finding, Outcome, Trial, unmet
 
 COLUMNS = ("controller", "key", "direction", "nominal", "end", "holds_to", "breaks_at", "unmet")
 

@@ -7,11 +7,10 @@ from typing import Any
 import pandas as pd
 
 from cosim.results.summary import COUNTS, FIGURES, TIMINGS
-from cosim.study.analysis.judging import unmet
 from cosim.study.axes import is_number
 from cosim.study.sampling import Case
 from cosim.study.schema import Study
-from cosim.study.trials import Outcome, Trial
+from cosim.study.trials import Outcome, Trial, unmet
 
 
 def trials_of(study: Study, cases: Sequence[Case]) -> list[Trial]:

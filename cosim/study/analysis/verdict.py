@@ -1,6 +1,10 @@
-"""What the table of runs says of each controller, and of each pair."""
+"""What the table of runs says of each controller, and of each pair.
+
+The independent unit of each confidence interval is the sample: its runs over the grid share their draws.
+"""
 
 import itertools
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -8,11 +12,46 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
+from scipy import optimize, special, stats
 
-from cosim.study.analysis.intervals import mean_interval, share_interval
 from cosim.study.analysis.table import figures_of
 from cosim.study.schema import Study
 from cosim.study.trials import Outcome
+
+Interval = list[float]
+
+
+def share_interval(passed: int, samples: int, grid_size: int, confidence: float) -> Interval:
+    """Clopper and Pearson's where a sample is one run, and else Hoeffding's. Both hold at any sample size."""
+    tail = (1 - confidence) / 2
+    if grid_size > 1:
+        return _hoeffding(passed / (samples * grid_size), samples, tail)
+    failed = samples - passed
+    return [
+        float(stats.beta.ppf(tail, passed, failed + 1)) if passed else 0.0,
+        float(stats.beta.isf(tail, passed + 1, failed)) if failed else 1.0,
+    ]
+
+
+def mean_interval(values: NDArray[np.float64], confidence: float) -> Interval | None:
+    """Student's, for independent values."""
+    if len(values) < 2:
+        return None
+    half = stats.t.isf((1 - confidence) / 2, len(values) - 1) * values.std(ddof=1) / math.sqrt(len(values))
+    return [float(values.mean() - half), float(values.mean() + half)]
+
+
+def _hoeffding(share: float, samples: int, tail: float) -> Interval:
+    """The relative-entropy form of the bound on a mean of independent values between 0 and 1."""
+
+    def slack(true: float) -> float:
+        entropy = special.rel_entr(share, true) + special.rel_entr(1 - share, 1 - true)
+        return float(samples * entropy + math.log(tail))
+
+    ends = ((1e-15, 0.0), (1 - 1e-15, 1.0))
+    return [optimize.brentq(slack, near, share) if slack(near) > 0 else end for near, end in ends]
+
 
 _QUANTILES = {"min": 0.0, "5%": 0.05, "25%": 0.25, "50%": 0.5, "75%": 0.75, "95%": 0.95, "max": 1.0}
 _COMPARED = ("energy_kWh", "cost", "discomfort_Kh")

@@ -3,10 +3,9 @@
 from collections.abc import Generator
 from typing import Any
 
-from cosim.study.analysis.judging import severity
 from cosim.study.axes import Axis, Options
 from cosim.study.schema import Study
-from cosim.study.trials import Finding, Outcome, Trial
+from cosim.study.trials import Finding, Outcome, Trial, severity
 
 
 def climb(study: Study, axes: list[Axis], start: Finding) -> Generator[list[Trial], list[Outcome], Finding]:

@@ -7,10 +7,10 @@ from typing import Any
 
 from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, number, write_page
 from cosim.results.report.style import colours
-from cosim.study.analysis.judging import FAILED
 from cosim.study.report import keys, run_plots
 from cosim.study.result import StudyResult
 from cosim.study.traces import Envelope
+from cosim.study.trials import FAILED
 from cosim.study.wording import finding, headline, percent, spell, spell_interval, spell_requirement
 
 _METHODS = {

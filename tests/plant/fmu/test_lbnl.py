@@ -50,7 +50,9 @@ def test_the_first_step_gets_its_own_inputs_and_unfed_ones_their_start_values(bu
     with closing(open_plant(build(lbnl=True, names={"outdoor": "TOut"}), signals=signals)) as plant:
         plant.start(inputs_at(3))
         first = inputs_at(0)
-        assert_allclose(plant.step(first).temperature, exact_step(INITIAL, first.flow, 32, first.gain, 600))
+        assert_allclose(
+            plant.step(first).temperature, exact_step(INITIAL, first.commands["flow"], 32, first.gain, 600)
+        )
 
 
 def test_the_idfs_timestep_is_sub_stepped_and_its_energy_added_up(build):
@@ -72,7 +74,7 @@ def test_a_start_at_noon_is_reached_by_stepping(build):
     with collect_warnings() as warnings:
         outputs = drive(build(lbnl=True), signals=SIGNALS, start=datetime(2019, 7, 15, 12), record=["clock"])
     first = inputs_at(0)
-    at_noon = exact_step(INITIAL, first.flow, first.outdoor, first.gain, 43200)
+    at_noon = exact_step(INITIAL, first.commands["flow"], first.outdoor, first.gain, 43200)
     assert outputs[0].recorded["clock"] == JULY_15 + 43200
     assert_allclose(temperatures(outputs), exact_temperatures(initial=at_noon))
     assert any("first run for 12 h" in warning for warning in warnings)

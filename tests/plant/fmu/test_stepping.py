@@ -27,8 +27,8 @@ KINDS = [(1, False), (2, False), (3, False), (2, True), (3, True)]
 
 def first_power(seconds):
     first = inputs_at(0)
-    zones = exact_step(INITIAL, first.flow, first.outdoor, first.gain, seconds)
-    return np.sum(first.flow * CP * (zones - SUPPLY)) / COP
+    zones = exact_step(INITIAL, first.commands["flow"], first.outdoor, first.gain, seconds)
+    return np.sum(first.commands["flow"] * CP * (zones - SUPPLY)) / COP
 
 
 @pytest.mark.parametrize(("version", "model_exchange"), KINDS)
@@ -60,8 +60,10 @@ def test_model_exchange_finds_time_and_state_events(build, version):
     path = build(version=version, model_exchange=True, extras=True)
     events = {"door_time": JULY_15 + 250.5, "trip_temperature": 25}
     with closing(open_plant(path, step=1800.0, parameters=events)) as plant:
-        plant.start(PlantInput(flow, 30, gain, 0))
-        assert_allclose(plant.step(PlantInput(flow, 30, gain, 0)).temperature, expected, atol=2e-5, rtol=0)
+        plant.start(PlantInput({"flow": flow}, 30, gain, 0))
+        assert_allclose(
+            plant.step(PlantInput({"flow": flow}, 30, gain, 0)).temperature, expected, atol=2e-5, rtol=0
+        )
 
 
 def test_power_is_the_meters_mean_over_the_step(build):
@@ -114,7 +116,7 @@ def test_only_flow_and_temperature_are_required(build):
         plant.start(first)
         output = plant.step(first)
     assert output.power is None
-    assert_allclose(output.temperature, exact_step(INITIAL, first.flow, 32, first.gain, 600))
+    assert_allclose(output.temperature, exact_step(INITIAL, first.commands["flow"], 32, first.gain, 600))
 
 
 def test_unfed_inputs_keep_their_start_values_with_a_warning(build):
@@ -141,7 +143,7 @@ def test_a_value_that_does_not_fit_an_inputs_type_is_not_rounded(build, other, m
 
 def test_a_flow_that_is_no_number_never_reaches_the_fmu(build):
     with closing(open_plant(build())) as plant, pytest.raises(RunError, match=r'nan for "airflow\[2\]"'):
-        plant.start(PlantInput(np.array([0.1, np.nan]), 30, np.zeros(2), 0))
+        plant.start(PlantInput({"flow": np.array([0.1, np.nan])}, 30, np.zeros(2), 0))
 
 
 def test_an_input_outside_its_declared_range_is_reported(build):

@@ -9,7 +9,7 @@ from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.packed_weather import own_weather, packed_location
 from cosim.plant.fmu.running.logs import printable
 from cosim.scenario.schema import Scenario
-from cosim.scenario.zones import each
+from cosim.scenario.section import each
 from cosim.world.conditions import Conditions
 
 _SAME_OUTDOOR = 0.1  # K, the resolution of an EPW file

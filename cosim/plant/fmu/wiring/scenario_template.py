@@ -11,7 +11,7 @@ from cosim.plant.fmu.running.logs import printable
 from cosim.plant.fmu.wiring.channels import ROLES, default_names
 from cosim.plant.fmu.wiring.guessing import declared_unit, guess_signals, is_damper
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
-from cosim.scenario.site import PowerSettings
+from cosim.scenario.actuators.air import PowerSettings
 
 _UNKNOWN = "?"
 _DAY = 86400.0

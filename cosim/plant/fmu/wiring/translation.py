@@ -48,7 +48,7 @@ class Translation:
 
     def to_fmu(self, inputs: PlantInput) -> list[float]:
         """A value for every input of the FMU, in its units."""
-        ours = inputs.flow.tolist() + [float(inputs.outdoor)] * self._outdoors
+        ours = inputs.commands["flow"].tolist() + [float(inputs.outdoor)] * self._outdoors
         if self._has_gain:
             ours += (inputs.gain - inputs.extra_gain if self._has_extra else inputs.gain).tolist()
         if self._has_extra:

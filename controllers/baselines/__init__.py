@@ -1,0 +1,1 @@
+"""The conventional controllers that MPC is measured against."""

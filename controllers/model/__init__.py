@@ -1,0 +1,1 @@
+"""What the built-in controllers believe of the building."""

@@ -1,0 +1,143 @@
+"""SolverOptions the optimal control problem: its bounds, its scale, and the warm start."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..protocol.inputs import Array
+from ..solvers.buffered import Buffered
+from ..solvers.methods import Method, SolverOptions, solver
+from .formulation import Formulation, Shared, Variables, build
+from .horizon import Horizon
+from .plan import Constraints
+
+_SETTLED = 20  # iterations; after a solve of more, many constraints are still changing
+
+
+class Problem:
+    """One formulation, built once and solved at each step. It holds the last solution for a warm start."""
+
+    def __init__(
+        self, formulation: Formulation, state_limits: tuple[float, float], options: SolverOptions
+    ) -> None:
+        self._formulation, self._state_limits = formulation, state_limits
+        self._at = at = Variables.of(formulation)
+        self._program = program = build(formulation)
+        self._time_limit = options.time_limit
+        self._sqp_first = options.sqp_first and formulation.objective != "economic"
+        self._solvers: dict[Method, Buffered] = {
+            "cold": Buffered(solver(program, "cold", options.time_limit))
+        }
+        self._restart: Method | None = None  # how to go on from the last solution, if there is one
+        self._scale = 1.0
+        self.outcome = ""  # the solver's word on the last attempt
+
+        self._arguments = arguments = self._solvers["cold"].named  # which all solvers share
+        self._guess, self._parameters, lower, upper = (arguments[name] for name in ("x0", "p", "lbx", "ubx"))
+        lower[:], upper[:] = -np.inf, np.inf
+        arguments["lbg"][:] = [row.lower for row in program.rows]
+        arguments["ubg"][:] = [row.upper for row in program.rows]
+        self._lower_stages, self._upper_stages = self._stages(lower), self._stages(upper)
+        self._lower_samples, self._upper_samples = self._samples(lower), self._samples(upper)
+        self._lower_samples[:, at.discomfort] = 0
+        if formulation.has_terminal_slack:
+            lower[-1] = 0
+        self._solution = self._stages(self._guess)
+
+    def _stages(self, variables: Array) -> Array:
+        """A view with a row for each step."""
+        size = self._at.totals.stop
+        return variables[: size * self._formulation.steps].reshape(-1, size)
+
+    def _samples(self, variables: Array) -> Array:
+        """A view with a row for each sample, of the variables that the final one has too."""
+        windows = np.lib.stride_tricks.sliding_window_view(
+            variables, self._at.discomfort.stop, writeable=True
+        )
+        return windows[:: self._at.totals.stop]
+
+    def pose(self, horizon: Horizon, bounds: Constraints, *, soft_terminal: bool = False) -> None:
+        """Set the data for the attempts that follow."""
+        formulation, at = self._formulation, self._at
+        n, space = formulation.model.zones, formulation.model.inputs
+        self._scale = scale = math.sqrt(min(1.0, bounds.xi, bounds.zeta))
+        shared = Shared(scale, 1.0, 1 / bounds.xi, 1 / bounds.zeta, 1 / bounds.terminal, horizon.peak_price)
+        self._parameters[: len(shared)] = shared
+        self._parameters[len(shared) :] = horizon.table.ravel()
+
+        lower, upper = self._lower_samples, self._upper_samples
+        air = horizon.state[1:, :n]
+        lower[1:, :n] = (self._state_limits[0] - bounds.state - air) / scale
+        upper[1:, :n] = (self._state_limits[1] + bounds.state - air) / scale
+        lower[0, at.state] = upper[0, at.state] = (horizon.start - horizon.state[0]) / scale
+        self._lower_stages[:, at.inputs] = (space.lower - horizon.inputs) / (scale * space.scale)
+        self._upper_stages[:, at.inputs] = (space.upper - horizon.inputs) / (scale * space.scale)
+        self._upper_stages[:, at.totals] = (space.bounds - horizon.inputs @ space.weights.T) / scale
+        if formulation.demand:
+            lower[0, at.peak] = horizon.peak / scale
+        if formulation.has_terminal_slack:
+            self._arguments["ubx"][-1] = np.inf if soft_terminal else 0.0
+
+    def maximise_over_starts(self) -> None:
+        """Turn the posed problem into that for V_max: the start is free within X, and the cost is raised."""
+        n = self._formulation.model.zones
+        self._parameters[Shared._fields.index("cost_weight")] = -1.0
+        self._lower_samples[0, :n], self._upper_samples[0, :n] = (
+            self._lower_samples[1, :n],
+            self._upper_samples[1, :n],
+        )
+
+    def attempts(self, horizon: Horizon, inputs: Array, state: Array) -> Iterator[Array]:
+        """Yield each converged solution's deviations from the reference inputs, for the caller to check.
+
+        Attempts start from the last solution, and the final one from the given inputs and states.
+        """
+        restart = self._restart
+        if restart and self._sqp_first and self._run("sqp"):
+            yield self._deviations()
+        if restart and self._run(restart):
+            yield self._deviations()
+        if self._solve_from(horizon, inputs, state):
+            yield self._deviations()
+
+    def _deviations(self) -> Array:
+        return self._scale * self._formulation.model.inputs.scale * self._solution[:, self._at.inputs]
+
+    def _solve_from(self, horizon: Horizon, inputs: Array, state: Array) -> bool:
+        self._guess[:] = 0
+        samples = self._samples(self._guess)
+        samples[:, self._at.state] = (state - horizon.state) / self._scale
+        samples[:, self._at.peak] = horizon.peak / self._scale
+        space, moves = self._formulation.model.inputs, (inputs - horizon.inputs) / self._scale
+        self._solution[:, self._at.inputs] = moves / space.scale
+        self._solution[:, self._at.totals] = moves @ space.weights.T
+        return self._run("cold")
+
+    def _run(self, method: Method) -> bool:
+        if method not in self._solvers:
+            self._solvers[method] = Buffered(
+                solver(self._program, method, self._time_limit), self._solvers["cold"].inputs
+            )
+        chosen = self._solvers[method]
+        chosen.evaluate()
+        stats = chosen.stats()
+        self.outcome = stats["return_status"]
+        if self.outcome not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
+            self._restart = None
+            return False
+        self._restart = "hot" if stats["iter_count"] <= _SETTLED else "warm"
+        for name in ("x", "lam_x", "lam_g"):
+            self._arguments[f"{name}0"][:] = chosen.results[name]
+        return True
+
+    def start_found(self, horizon: Horizon) -> Array:
+        """The first state of the last solution."""
+        return horizon.state[0] + self._scale * self._solution[0, self._at.state]
+
+    def advance(self, steps: int) -> None:
+        """Move the warm start on in time, for a solution that is tied to the clock."""
+        height = self._program.height
+        of_rows = self._arguments["lam_g0"][: height * self._formulation.steps].reshape(-1, height)
+        for table in (self._solution, self._stages(self._arguments["lam_x0"]), of_rows):
+            table[:-steps] = table[steps:].copy()

@@ -1,0 +1,1 @@
+"""Solving a staged nonlinear program. Nothing here knows of buildings."""

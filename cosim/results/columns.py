@@ -1,0 +1,93 @@
+"""The columns of a time series: their names and units, and the record as a table of them."""
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from cosim.common.package import toolkit
+from cosim.results.record import Record
+from cosim.scenario.schema import Scenario
+from cosim.world.world import World
+
+# A name ends with its unit, and `{}` stands for the zone.
+TIME, STATUS = "time_s", "status"
+TEMPERATURE, READING = "temperature_{}_degC", "reading_{}_degC"
+SETPOINT, LOWER, UPPER = "setpoint_{}_degC", "lower_{}_degC", "upper_{}_degC"
+OUTDOOR, SOLAR, GAIN, UNKNOWN_GAIN = "outdoor_degC", "solar_W_m2", "gain_{}_kW", "unknown_gain_{}_kW"
+POWER, PRICE, EMISSION_FACTOR = "power_kW", "price_per_kWh", "emission_factor_kg_kWh"
+
+
+def input_columns(space: toolkit.InputSpace, *, commanded: bool = False) -> dict[str, str]:
+    """For each input, the column of what reached the plant, or of what was asked for."""
+    words = {name: f"{name}_command".removeprefix("flow_") if commanded else name for name in space.units}
+    return {name: f"{words[name]}_{{}}_{unit.replace('/', '_')}" for name, unit in space.units.items()}
+
+
+def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Model) -> pd.DataFrame:
+    """A row for each finished step, and a last one with the final state.
+
+    No detail or recorded output takes a name of the run's own, even where that column is left out.
+    """
+    rows, conditions, space = record.steps + record.started, world.conditions, model.inputs
+    is_setpoint = scenario.comfort.setpoint is not None
+    tolerance = scenario.comfort.tolerance if is_setpoint else 0.0
+    unknown_gain = conditions.plant_gain - conditions.gain[: len(conditions.plant_gain)]
+    metered = not np.isnan(record.power[0])
+    # A step that failed half way may have left its move behind.
+    moves = (record.reading, record.command, record.applied, record.power, record.status)
+    for applied in (*moves, *record.details.values()):
+        applied[record.steps] = None
+    inputs, commands = space.by_name(record.applied), space.by_name(record.command)
+    columns: dict[str, NDArray[Any] | None] = {
+        TIME: world.clock.times(),
+        TEMPERATURE: record.temperature,
+        **{column: inputs[name] for name, column in input_columns(space).items()},
+        OUTDOOR: conditions.outdoor,
+        POWER: record.power if metered else model.power(record.temperature, record.applied),
+        STATUS: record.status,
+        SOLAR: 1000 * conditions.solar,
+        GAIN: conditions.gain,
+        UNKNOWN_GAIN: unknown_gain if unknown_gain.any() else None,
+        SETPOINT: conditions.upper if is_setpoint else None,
+        LOWER: conditions.lower - tolerance,
+        UPPER: conditions.upper + tolerance,
+        PRICE: conditions.price,
+        EMISSION_FACTOR: conditions.emission_factor,
+        READING: None if world.sensors.perfect else record.reading,
+        **{
+            column: None if world.dampers.perfect else commands[name]
+            for name, column in input_columns(space, commanded=True).items()
+        },
+    }
+    own = re.compile("|".join(map(_regex, columns))).fullmatch
+    table: dict[str, Any] = {}
+    for prefix, group in (("", columns), ("controller.", record.details), ("plant.", record.recorded)):
+        for name, values in group.items():
+            for column, series in _split(name, None if values is None else values[:rows]).items():
+                table[prefix + column if prefix and (own(column) or column in table) else column] = series
+    return pd.DataFrame(table)
+
+
+def _split(name: str, values: NDArray[Any] | None) -> dict[str, Any]:
+    if values is None:
+        return {}
+    if values.dtype == object:
+        return {name: pd.array([None if text in (None, "") else str(text) for text in values], dtype="str")}
+    if values.ndim == 1:
+        return {name: values}
+    pattern = name if "{}" in name else name + "_{}"
+    return {pattern.replace("{}", str(zone)): column for zone, column in enumerate(values.T, start=1)}
+
+
+def _regex(pattern: str) -> str:
+    return re.escape(pattern).replace(r"\{\}", r"\d+")
+
+
+def zone_values(timeseries: pd.DataFrame, pattern: str) -> NDArray[np.float64]:
+    """The columns of a pattern such as `flow_{}_kg_s`, one a zone. There are none if the run has none."""
+    matches = re.compile(_regex(pattern)).fullmatch
+    columns = [timeseries[name].to_numpy(dtype=np.float64) for name in timeseries.columns if matches(name)]
+    return np.column_stack(columns) if columns else np.empty((len(timeseries), 0))
