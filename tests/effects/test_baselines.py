@@ -16,6 +16,10 @@ def test_pi_starts_from_the_steady_flow_and_follows_the_textbook_law(gain, minut
     assert table["flow"].tolist() == pytest.approx(0.4 + gain * (error + step / minutes * error.cumsum()))
 
 
+def test_pi_starts_from_the_flow_for_the_runs_mean_load():
+    assert room("pi", {"conditions.gain": steps(3, "30min", 7)})["flow"][0] == pytest.approx(0.5)
+
+
 def test_pi_integrates_neither_at_a_limit_nor_on_a_repeated_reading():
     keys = {"plant.initial_temperature": 28, "air.total_flow": 0.8, "sensors.dropout": 0.3, "duration": "4h"}
     table, integral = room("pi", PI | keys)[:-1], 0.4

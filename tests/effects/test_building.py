@@ -14,6 +14,7 @@ MASS = {
     "aperture": [6, 0, 3],
 }
 THREE = {"plant.initial_temperature": [31, 27, 22], "comfort.setpoint": 24, "conditions.solar": 400}
+FMU = {"plant.ideal": False, "plant.initial_temperature": None}
 # The documented defaults, and `paper`'s values.
 PLAIN = {"capacity": 9163, "outdoor_resistance": 50, "walls": 14, "aperture": 0, "base_gain": 0, "mass": None}
 PLAIN |= {"supply_temperature": 15, "specific_heat": 1.012, "fan": 0.065, "cooling_efficiency": 4}
@@ -134,13 +135,19 @@ def swapped(signal, name):
 )
 def test_an_fmu_gets_its_parameters_and_the_inputs_that_are_named(keys, flow, heat, outdoor):
     apart = {"R12": 1e12, "Ro1": 5, "Ro2": 5, "T2_start": 31}
-    fmu = {"plant.ideal": False, "plant.initial_temperature": None, "plant.parameters": apart}
+    fmu = FMU | {"plant.parameters": apart}
     result = run(Script([0.5, 1]), fmu | {"conditions.gain": [2, 6], "plant.record": ["energy"]} | keys)
     conductance = 1.012 * np.array(flow) + 1 / 5
     settled = 15 + (np.array(heat) + (outdoor - 15) / 5) / conductance
     reached = settled + (31 - settled) * np.exp(-3600 * conductance / 9163)
     assert zones(result, "temperature_{}_degC")[-1] == pytest.approx(reached, abs=1e-5)
     assert result.timeseries["energy"].iloc[-1] == pytest.approx(3600 * result.summary["energy_kWh"])  # kJ
+
+
+def test_another_input_follows_its_profile():
+    keys = {"plant.inputs": {"outdoor": steps(10, "20min", 20)}, "plant.record": ["outdoor"]}
+    table = run(Script([0, 0]), FMU | keys).timeseries
+    assert table["outdoor"][1:].tolist() == [10, 10, 20, 20, 20, 20]  # as it was over the step before
 
 
 def test_the_ideal_plant_starts_where_the_fmu_does():

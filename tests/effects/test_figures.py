@@ -54,6 +54,12 @@ def test_the_figures_of_an_uneven_day(minutes, comfort, early, late, tolerance):
     assert {name: result.summary[name] for name in expected} == pytest.approx(expected)
 
 
+def test_a_last_short_quarter_hour_has_its_own_mean_and_errors_of_both_signs_cancel():
+    """The air goes to 25.4 and then to 24.756 °C. All the power, 2.6 kW, is in the second step."""
+    summary = run(Script([0], [1]), ROOM | {"duration": "20min"}).summary
+    assert [summary["peak_kW"], summary["final_error_K"]] == pytest.approx([2.6, (0.4 - 0.244) / 2])
+
+
 def test_steps_are_counted_by_status_and_figures_that_do_not_apply_are_null():
     relaxed, fallback = cosim.Decision([1, 1], "relaxed"), cosim.Decision([2, 2], "fallback")
     summary = run(Script(fallback, relaxed, fallback, [-1, 0], relaxed, fallback), {}).summary

@@ -1,10 +1,11 @@
 """The MPC's keys in one zone, where the terminal ingredients and the filter's gain have closed forms."""
 
+import casadi
 import numpy as np
 import pytest
 from scipy import linalg, optimize
 
-from tests.effects.rig import ROOM, room, room_step, run, steps
+from tests.effects.rig import ROOM, band, room, room_step, run, steps, zones
 
 A, B = 0.95, -1.0  # the room, linearised at 25 °C and 0.4 kg/s
 TUNING = {"horizon": 3, "state_weight": 1, "flow_weight": 1, "delta": 1e-4, "gamma": 1e-4}
@@ -52,9 +53,30 @@ def test_economic_mpc_of_one_step_rides_the_edge_of_the_terminal_set(keys, edge)
     assert room("empc:horizon=1", keys)["air"][3:].tolist() == pytest.approx([25 + edge] * 4, abs=1e-4)
 
 
-def test_economic_mpc_lets_the_zone_warm_up_to_the_state_limit():
-    keys = {"controller.state_limits": [18, 25.9], "controller.horizon": 12, "duration": "2h"}
-    assert room("empc", keys)["air"].max() == pytest.approx(25.9, abs=1e-4)
+def test_economic_mpc_uses_all_the_room_between_the_state_limits():
+    keys = {"controller.state_limits": [24, 25.9], "conditions.price": steps(0.1, "1h", 1), "duration": "2h"}
+    assert room("empc:horizon=12", keys)["air"].agg(["min", "max"]).tolist() == pytest.approx(
+        [24, 25.9], abs=1e-4
+    )
+
+
+def test_what_one_zone_cannot_take_of_the_fan_goes_to_the_other():
+    keys = {"air.total_flow": 2, "air.zone_flow": [0.8, 2], "plant.initial_temperature": [33, 29]}
+    assert zones(run("tracking:mode=robust", keys), "flow_{}_kg_s")[0] == pytest.approx([0.8, 1.2], abs=1e-4)
+
+
+@pytest.mark.parametrize(("name", "first", "then"), [("outdoor", 25, 45), ("solar", 0, 400), ("gain", 4, 6)])
+def test_a_load_that_is_forecast_is_met_in_its_own_step(name, first, then):
+    table = room(
+        "tracking", {f"conditions.{name}": steps(first, "30min", then), "controller.model.aperture": 5}
+    )
+    assert table["flow"][:-1].tolist() == pytest.approx([0.4] * 3 + [0.6] * 3, abs=1e-5)
+
+
+def test_in_a_band_the_bounds_start_at_three_times_the_least_value_or_at_their_floor():
+    warm = band(20, 25) | {"plant.initial_temperature": 26}
+    assert room("lempc", warm)["xi"][0] == pytest.approx(3 * room("tracking", warm)["V"][0], rel=1e-4)
+    assert room("lempc:state_weight=4", band(20, 25))["xi"][0] == pytest.approx(1e-7 * 4 * 5)
 
 
 @pytest.mark.parametrize(("m", "beta", "tau", "bound"), [(2, 1, 0.6, 9), (3, 0.4, 0.2, 20), (4, 0.7, 0.9, 6)])
@@ -88,6 +110,14 @@ def test_a_hidden_gain_is_first_estimated_with_the_steady_kalman_gain(change):
     assert table["disturbance_1_kW"][31] == pytest.approx(0.2 * gain, rel=1e-3)
 
 
+def test_a_repeated_reading_leaves_the_estimate_alone():
+    table = room("tracking:mode=robust", {"plant.extra_gain": 2, "sensors.dropout": 0.4, "duration": "2h"})[
+        :-1
+    ]
+    repeated = table["reading_1_degC"].diff() == 0
+    assert repeated.any() and repeated.equals(table["disturbance_1_kW"].diff() == 0)
+
+
 @pytest.mark.parametrize("mode", ["strict", "robust"])
 def test_a_hidden_gain_leaves_the_offset_of_lqr_in_strict_mode_and_none_in_robust_mode(mode):
     gain = 0.4 / terminal(**TUNING)[1]
@@ -102,3 +132,14 @@ def test_the_share_of_steps_on_which_the_decrease_held():
     assert run("lempc:mode=robust,initial_bound=0.001", ROOM | jump).summary[
         "decrease_held_share"
     ] == pytest.approx(4 / 5)
+
+
+@pytest.mark.parametrize(
+    ("solver", "capacity", "plugin"), [("ipopt", 6001, "ipopt"), ("sqp", 6002, "sqpmethod")]
+)
+def test_the_solver_key_decides_what_casadi_is_asked_for(monkeypatch, solver, capacity, plugin):
+    """Both give the same moves. Each has a room of its own, as solvers are kept between runs."""
+    asked, nlpsol = [], casadi.nlpsol
+    monkeypatch.setattr(casadi, "nlpsol", lambda *given: asked.append(given[1]) or nlpsol(*given))
+    room(f"tracking:solver={solver}", {"controller.model.capacity": capacity})
+    assert plugin in asked and ("sqpmethod" in asked) == (solver == "sqp")

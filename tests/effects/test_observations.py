@@ -73,6 +73,12 @@ def test_persistence_tells_the_weather_of_a_day_before(name, column, scale):
     script, result = told(keys)
     forecast = getattr(script.seen[36].forecast, name)
     assert scale * forecast[1:24] == pytest.approx(result.timeseries[column][13:36].to_numpy())
+    assert script.seen[36].forecast.outdoor[0] == result.timeseries["outdoor_degC"][36]
+
+
+def test_a_noisy_forecast_has_no_negative_sun():
+    script, _ = told({"forecast.type": "noisy", "forecast.solar_error": 1, "conditions.solar": 500})
+    assert script.seen[0].forecast.solar.min() == 0
 
 
 def test_a_noisy_forecast_has_the_stated_errors_and_is_drawn_each_hour():

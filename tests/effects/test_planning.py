@@ -1,14 +1,18 @@
 """What the planner makes of prices, the band and its own keys, in cases whose best plan is plain."""
 
+from itertools import accumulate
+
+import numpy as np
 import pytest
+from scipy import optimize
 
 import cosim
-from tests.effects.rig import ROOM, band, room, scenario, steps
+from tests.effects.rig import ROOM, band, room, room_step, scenario, steps
 
 SHORT = {"controller.mode": "robust", "controller.lead": "0h", "forecast.length": "6h"} | band(20, 25)
 
 
-@pytest.mark.parametrize("controller", ["tracking", "lempc"])
+@pytest.mark.parametrize("controller", ["tracking", "lempc", "empc:horizon=18"])
 @pytest.mark.parametrize("margin", [0, 1])
 def test_it_cools_to_the_lower_edge_before_a_dear_spell_and_ends_at_the_upper_edge(controller, margin):
     keys = {"conditions.price": steps(0.1, "2h", 1), "controller.margin": margin, "duration": "6h"}
@@ -61,14 +65,35 @@ def test_the_peak_is_raised_only_if_that_saves_more_than_its_charge(charge, peak
     assert room("tracking", SHORT | keys)["power_kW"].max() == pytest.approx(peak, abs=0.05)
 
 
-def test_a_comparison_runs_the_scenarios_controllers_and_measures_them_against_the_bound():
-    """PI holds 25 °C with 1 kW. The bound buys both hours' 2 kWh in the cheap one."""
-    keys = {
-        "conditions.price": steps(0.1, "1h", 1),
-        "controller.model.outdoor_resistance": 1e4,
-        "duration": "2h",
-    }
-    comparison = cosim.compare(scenario(ROOM | SHORT | keys | {"controllers": ["pi", "thermostat"]}))
+def test_a_band_holds_to_the_end_of_its_last_step():
+    air = room("tracking", SHORT | band(20, steps(25, "30min", 28)))["air"]
+    assert air[2:5].tolist() == pytest.approx([25, 25, 25.4], abs=0.01)
+
+
+def test_it_cools_ahead_for_the_hidden_gain_too():
+    """6 kW warm the zone by about 3.7 K in the dear hour."""
+    keys = {"conditions.price": {"steps": {"0h": 0.1, "4h": 1, "5h": 0.1}}, "plant.extra_gain": 2}
+    air = room("tracking", SHORT | keys | {"duration": "5h"})["air"]
+    assert [air[24], air[30]] == pytest.approx([21.3, 25], abs=0.05)
+
+
+def test_a_surprise_inside_the_band_starts_no_cooling():
+    keys = {"conditions.price": steps(1, "3h", 0.9), "plant.extra_gain": steps(0, "10min", 2)}
+    assert room("tracking", SHORT | keys | {"plant.initial_temperature": 20.5})["flow"].max() < 0.01
+
+
+def test_a_comparison_runs_the_scenarios_controllers_and_its_bound_is_scipys_optimum():
+    def air(flows):
+        return np.array(list(accumulate(flows, room_step, initial=25)))
+
+    def cost(flows):
+        return np.repeat([0.2, 1], 3) @ (2 * flows**3 + flows * (air(flows)[:-1] - 15) / 4) / 6
+
+    holding, cool = np.full(6, 0.4), {"type": "ineq", "fun": lambda flows: 25 - air(flows)[1:]}
+    best = optimize.minimize(cost, holding, bounds=[(0, 3.2)] * 6, constraints=cool, tol=1e-10)
+    keys = {"conditions.price": steps(0.2, "30min", 1), "power.fan": 2, "controllers": ["pi", "thermostat"]}
+    comparison = cosim.compare(scenario(ROOM | SHORT | keys))
     assert list(comparison.results) == ["pi", "thermostat"]
-    assert comparison.bound.summary["cost"] == pytest.approx(0.2, rel=0.01)
-    assert comparison.table["cost_above_bound_percent"][0] == pytest.approx(450, rel=0.01)
+    assert comparison.bound.timeseries["flow_1_kg_s"][:-1].tolist() == pytest.approx(best.x, abs=2e-3)
+    above = 100 * (cost(holding) / best.fun - 1)
+    assert comparison.table["cost_above_bound_percent"][0] == pytest.approx(above, rel=0.01)

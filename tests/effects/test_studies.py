@@ -126,3 +126,25 @@ def test_the_search_for_the_worst_case_keeps_to_its_runs(study):
     vary = {key: {"uniform": [1, 2]} for key in (PRICE, FAN, CHARGE)}
     result = study(samples=2, vary=vary, search={"margins": False, "worst_runs": 3})
     assert result.summary["runs_made"] == 2 + 3
+
+
+def test_the_search_finds_a_worst_case_inside_the_range(study):
+    """Supply air at the zone's own 19 °C takes no power."""
+    vary, require = {"air.supply_temperature": {"uniform": [10, 22]}}, {"cost": {"min": 1}}
+    result = study(samples=1, vary=vary, require=require, search={"margins": False, "precision": 0.005})
+    assert result.worst("one").air.supply_temperature == pytest.approx(19, abs=0.06)
+
+
+def test_of_several_requirements_the_one_that_matters_most_counts(study):
+    require = {"cost": {"max": 4}, "energy_kWh": {"max": 0.5}, "steps_fallback": {"max": 0}}
+    result = study(vary={FAN: [0.0, 1.0], PRICE: [1.0, 3.0], "floor_area": [1.0, 2.0]}, require=require)
+    assert result.runs["unmet"].tolist() == ["energy_kWh"] * 6 + ["cost, energy_kWh"] * 2  # a limit passes
+    swayed = {rank["key"]: rank["figure"] for rank in result.summary["controllers"]["one"]["influence"]}
+    assert (swayed[FAN], swayed[PRICE]) == ("energy_kWh", "cost")
+
+
+def test_the_worst_run_is_furthest_out_as_a_share_of_its_limit_and_margins_keep_the_scenarios_seed(study):
+    """At the price's low end the cost is 0.4 short, or 80 %. At its high end it is 4 over, or 50 %."""
+    keys = {"vary": {PRICE: {"uniform": [0.1, 12]}}, "require": {"cost": {"min": 0.5, "max": 8}}}
+    worst = study(**keys, samples=1, set=HOUR | {"seed": 7}, search={"worst": False}).worst("one")
+    assert (worst.conditions.price, worst.seed) == (0.1, 7)
