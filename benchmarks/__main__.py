@@ -6,7 +6,15 @@ import sys
 
 def main() -> None:
     os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OMP_NUM_THREADS"] = "1"  # before NumPy is imported
-    from benchmarks import against_do_mpc, against_opti, optima, overhead, scaling, throughput
+    from benchmarks import (
+        against_do_mpc,
+        against_opti,
+        energyplus_examples,
+        optima,
+        overhead,
+        scaling,
+        throughput,
+    )
 
     parts = {
         "do-mpc": against_do_mpc.measure,
@@ -17,6 +25,8 @@ def main() -> None:
         "durations": scaling.durations,
         "study": throughput.measure,
         "optima": optima.measure,
+        "energyplus-examples": energyplus_examples.sweep,
+        "energyplus-plain": energyplus_examples.against_plain,
     }
     names = sys.argv[1:] or list(parts)
     if not set(names) <= set(parts):

@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 import cosim
-from cosim.cli.terminal import console, say
+from cosim.cli.terminal import console, plain, say
 from cosim.common.errors import InputError
 
 
@@ -34,7 +34,8 @@ def inspect(
 
 def export(
     source: Annotated[
-        Path, typer.Argument(metavar="MODEL", help="A .mo file, a Modelica package, or an IDF.")
+        Path,
+        typer.Argument(metavar="MODEL", help="A .mo file, a Modelica package, an IDF or an epJSON file."),
     ],
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FMU", help="The FMU to write. By default named as MODEL.")
@@ -54,6 +55,26 @@ def export(
     weather: Annotated[
         str | None, typer.Option("--weather", metavar="EPW", help="EnergyPlus: an EPW file, or chicago.")
     ] = None,
+    hvac: Annotated[
+        str | None,
+        typer.Option(
+            "--hvac",
+            metavar="own|ideal",
+            help="EnergyPlus: keep the building's HVAC and take set-points, or put ideal loads in its place.",
+        ),
+    ] = None,
+    zones: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--zone",
+            metavar="NAME",
+            help="EnergyPlus: a zone to control; repeat it for several. By default all conditioned ones.",
+        ),
+    ] = None,
+    energyplus: Annotated[
+        Path | None,
+        typer.Option("--energyplus", metavar="FOLDER", help="EnergyPlus: an installation of your own."),
+    ] = None,
     actuators: Annotated[
         list[str] | None,
         typer.Option("--actuator", metavar="NAME=TYPE,CONTROL,KEY", help="EnergyPlus: a further input."),
@@ -64,17 +85,36 @@ def export(
     ] = None,
 ) -> None:
     """Make an FMU from Modelica or EnergyPlus."""
+    from rich.text import Text
+
+    from cosim.export.energyplus.source import is_building
+
     out = out or Path(f"{model.rpartition('.')[2] if model else source.resolve().stem}.fmu")
-    if source.suffix.lower() == ".idf":
+    if is_building(source):
         if model or platforms or not weather:
             raise InputError(f"{source.name}: an IDF takes --weather X.epw, and no --model or --platform")
-        cosim.export_energyplus(source, weather, out, actuators=_named(actuators), outputs=_named(outputs))
+        with console(stderr=True).status("starting EnergyPlus") as status:
+            cosim.export_energyplus(
+                source,
+                weather,
+                out,
+                actuators=_named(actuators),
+                outputs=_named(outputs),
+                hvac=hvac,
+                zones=zones or None,
+                energyplus=energyplus,
+                progress=lambda stage: status.update(Text(plain(stage))),
+            )
     elif source.suffix.lower() == ".mo" or source.is_dir():
         if weather or actuators or outputs:
             raise InputError(f"{source.name}: --weather, --actuator and --output are for an IDF")
+        if hvac or zones or energyplus:
+            raise InputError(f"{source.name}: --hvac, --zone and --energyplus are for an IDF")
         cosim.export_modelica(source, out, model=model, platforms=platforms or None)
     else:
-        raise InputError(f"{source}: name a .mo file, the folder of a Modelica package, or an .idf file")
+        raise InputError(
+            f"{source}: name a .mo file, the folder of a Modelica package, or an .idf or .epJSON file"
+        )
     say(f"Wrote {out}")
 
 

@@ -46,8 +46,7 @@ class Instance:
 
     def __setitem__(self, name, value):
         variable = self.variables[name]
-        setter = self.fmu.setInteger if variable.type == "Integer" else self.fmu.setReal
-        setter([variable.valueReference], [value])
+        getattr(self.fmu, f"set{variable.type}")([variable.valueReference], [value])
 
     def step(self, count=1):
         for _ in range(count):
@@ -56,12 +55,12 @@ class Instance:
 
 
 @contextmanager
-def running(fmu, start, **parameters):
-    """An initialised instance with no stop time. It is freed without being terminated."""
+def running(fmu, start, stop=None, **parameters):
+    """An initialised instance. It is freed without being terminated."""
     folder = fmpy.extract(fmu)
     instance = Instance(folder, start)
     try:
-        instance.fmu.setupExperiment(startTime=start)
+        instance.fmu.setupExperiment(startTime=start, stopTime=stop)
         for name, value in parameters.items():
             instance[name] = value
         instance.fmu.enterInitializationMode()

@@ -13,8 +13,10 @@ from xml.etree import ElementTree as xml
 from cosim.common.errors import InputError
 from cosim.common.storage import written_whole
 from cosim.common.wording import visible
+from cosim.export.energyplus.building import MEMBER, Building
 from cosim.export.energyplus.interface import Variable, engine_settings
-from cosim.export.energyplus.model import VERSION, Model
+from cosim.export.energyplus.model import Model
+from cosim.export.energyplus.schema import written
 
 _RUNTIME = Path(__file__).parent / "runtime"
 _IDENTIFIER = "energyplus"
@@ -22,13 +24,15 @@ _BASE_UNITS = {
     "degC": {"K": "1", "offset": "273.15"},
     "kg/s": {"kg": "1", "s": "-1"},
     "kW": {"kg": "1", "m": "2", "s": "-3", "factor": "1000"},
+    "kJ": {"kg": "1", "m": "2", "s": "-2", "factor": "1000"},
 }
 
 
 def engine_files(model: Model) -> dict[str, bytes]:
     """The resources that a `Simulation` needs, by path."""
     files = {f"model/{name}": content for name, content in model.files.items()}
-    return files | {"energyplus_engine.py": (_RUNTIME / "engine.py").read_bytes()}
+    modules = ("__init__.py", "engine.py", "exchange.py", "hvac.py")
+    return files | {f"energyplus_engine/{name}": (_RUNTIME / name).read_bytes() for name in modules}
 
 
 def digest(files: dict[str, bytes]) -> str:
@@ -36,7 +40,8 @@ def digest(files: dict[str, bytes]) -> str:
     return hashlib.sha256(json.dumps(hashes, sort_keys=True).encode()).hexdigest()
 
 
-def fmu_files(model: Model, variables: list[Variable], step: float) -> dict[str, bytes]:
+def fmu_files(model: Model, variables: list[Variable], building: Building) -> dict[str, bytes]:
+    step = building.step
     slave = (_RUNTIME / "slave.py").read_bytes()
     module = f"energyplus_slave_{hashlib.sha256(slave).hexdigest()[:12]}"  # FMUs share `sys.modules`
     settings = engine_settings(model, variables) | {"step": step, "variables": list(map(asdict, variables))}
@@ -46,6 +51,7 @@ def fmu_files(model: Model, variables: list[Variable], step: float) -> dict[str,
         "settings.json": json.dumps(settings, indent=1).encode(),
     }
     files = {f"resources/{name}": content for name, content in resources.items()}
+    files[MEMBER] = building.to_json()
     for file in importlib.metadata.files("pythonfmu") or []:
         if file.suffix in (".so", ".dll", ".dylib"):
             files[f"binaries/{file.parent.name}/{_IDENTIFIER}{file.suffix}"] = file.read_binary()
@@ -55,12 +61,13 @@ def fmu_files(model: Model, variables: list[Variable], step: float) -> dict[str,
 
 
 def _describe(model: Model, variables: list[Variable], step: float, guid: str) -> bytes:
+    version = written(model.installation.version)
     root = xml.Element(
         "fmiModelDescription",
         fmiVersion="2.0",
         modelName=visible(model.source.stem),
         guid=str(uuid.UUID(guid[:32])),
-        description=visible(f"{model.source.name} with {model.weather_source.name}, in EnergyPlus {VERSION}"),
+        description=visible(f"{model.source.name} with {model.weather_source.name}, in EnergyPlus {version}"),
         generationTool="hvac-cosim with PythonFMU",
         variableNamingConvention="structured",
     )
@@ -93,21 +100,24 @@ def _describe(model: Model, variables: list[Variable], step: float, guid: str) -
 
 
 def _describe_variable(variable: Variable, reference: int) -> xml.Element:
+    changing = "continuous" if variable.type == "Real" else "discrete"
     element = xml.Element(
         "ScalarVariable",
         name=variable.name,
         valueReference=str(reference),
         description=visible(variable.description),
         causality=variable.causality,
-        variability="fixed" if variable.causality == "parameter" else "continuous",
+        variability="fixed" if variable.causality == "parameter" else changing,
     )
     bounds = zip(("min", "max"), variable.range or (), strict=False)
     attributes = {name: f"{bound:g}" for name, bound in bounds if math.isfinite(bound)}
     if variable.unit:
         attributes["unit"] = variable.unit
-    if variable.causality != "output":
+    if variable.type == "Boolean":
+        attributes["start"] = "true" if variable.start else "false"
+    elif variable.causality != "output":
         attributes["start"] = "NaN" if math.isnan(variable.start) else f"{variable.start:g}"
-    xml.SubElement(element, "Integer" if variable.integer else "Real", attributes)
+    xml.SubElement(element, variable.type, attributes)
     return element
 
 

@@ -4,9 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from cosim.common import limits
 from cosim.common.errors import InputError
-from cosim.scenario.readers.text import read_text
 
 
 @dataclass(frozen=True)
@@ -41,12 +39,12 @@ def select(entries: Iterable[Entry], *kinds: str) -> list[Entry]:
     return [candidate for candidate in entries if candidate.is_a(*kinds)]
 
 
-def read_idf(path: Path) -> list[Entry]:
-    text = read_text(path, limits.MODEL_SOURCE_BYTES)
-    if text.lstrip().startswith("{"):
-        raise InputError(
-            f"{path}: this is epJSON, not an IDF. Convert it with EnergyPlus's ConvertInputFormat"
-        )
+def place(path: Path, found: Entry) -> str:
+    """The beginning of a message about an object."""
+    return f"{path}, line {found.line}" if found.line else str(path)
+
+
+def parse_idf(text: str, path: Path) -> list[Entry]:
     lines = [line.partition("!")[0].strip() for line in text.split("\n")]
     for number, content in enumerate(lines, start=1):
         if content.startswith("##"):

@@ -2,13 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass
 from typing import Any
 
 from cosim.common.errors import InputError
-from cosim.export.energyplus.model import VERSION, Model
-from cosim.export.energyplus.zones import START_SCHEDULE, Zone
+from cosim.export.energyplus.ideal_loads import START_SCHEDULE
+from cosim.export.energyplus.model import Model
+from cosim.export.energyplus.runtime.hvac import FUELS
+from cosim.export.energyplus.schema import written
 from cosim.scenario.clock import DEFAULT_YEAR
 
 
@@ -23,50 +25,110 @@ class Variable:
     range: tuple[float, float] | None = None
     address: tuple[str, ...] = ()  # an actuator's type, control and key, or an output's variable and key
     over_step: str = "last"  # of an output's values in the HVAC sub-steps: the last, their mean or their sum
-    integer: bool = False
+    type: str = "Real"  # or Integer or Boolean
 
 
 def _parameter(name: str, unit: str, description: str, start: float, low: float, high: float) -> Variable:
-    return Variable(name, "parameter", name, unit, description, start, (low, high), integer=not unit)
+    kind = "Real" if unit else "Integer"
+    return Variable(name, "parameter", name, unit, description, start, (low, high), type=kind)
 
 
-PARAMETERS = (
-    _parameter("Ts", "degC", "Supply air temperature", 15, 0, 60),
-    _parameter("T_start", "degC", "Zone air temperature held until the start time", 24, 14, 45),
-    _parameter(
-        "calendar_year", "", "The year in which time 0 falls; sets the weekdays", DEFAULT_YEAR, 1600, 9000
-    ),
+def _output(name: str, unit: str, description: str, *address: str) -> Variable:
+    return Variable(name, "output", name, unit, description, address=address)
+
+
+_SUPPLY = _parameter("Ts", "degC", "Supply air temperature", 15, 0, 60)
+_START = _parameter("T_start", "degC", "Zone air temperature held until the start time", 24, 14, 45)
+_YEAR = _parameter(
+    "calendar_year", "", "The year in which time 0 falls; sets the weekdays", DEFAULT_YEAR, 1600, 9000
 )
+_SETPOINT_RANGE = (-100, 200)
 
 
-def standard_variables(zones: list[Zone]) -> list[Variable]:
-    """What every exported FMU has."""
-    variables = list(PARAMETERS)
+def standard_variables(model: Model) -> list[Variable]:
+    """What the FMU has, apart from the user's own variables and the meters of single fuels."""
 
-    def add(zone: Zone, number: int, group: str, causality: str, unit: str, text: str, **more: Any) -> None:
-        copies = f" (all {zone.copies:g} copies)" if zone.copies > 1 else ""
-        variables.append(
-            Variable(f"{group}[{number}]", causality, group, unit, f"{text} {zone.name}{copies}", **more)
-        )
+    def zonal(
+        group: str, causality: str, unit: str, text: str, sensor: str = "", **more: Any
+    ) -> list[Variable]:
+        variables = []
+        for number, zone in enumerate(model.zones, start=1):
+            share = "one of" if model.own_hvac and group != "extra_gain" else "all"
+            copies = f" ({share} {zone.copies:g} copies)" if zone.copies > 1 else ""
+            more["address"] = (sensor, zone.name) if sensor else ()
+            variables.append(
+                Variable(f"{group}[{number}]", causality, group, unit, f"{text} {zone.name}{copies}", **more)
+            )
+        return variables
 
-    for at, zone in enumerate(zones, start=1):
-        add(zone, at, "airflow", "input", "kg/s", "Supply air flow to", start=0, range=(0, math.inf))
-    for at, zone in enumerate(zones, start=1):
-        add(zone, at, "extra_gain", "input", "kW", "Convective heat added to the IDF's own gains in", start=0)
-    for at, zone in enumerate(zones, start=1):
-        address = ("Zone Air Temperature", zone.name)
-        add(zone, at, "temperature", "output", "degC", "Air temperature of", address=address)
-    for at, zone in enumerate(zones, start=1):
-        address = ("Zone Ideal Loads Supply Air Mass Flow Rate", zone.system)
-        text = "Last step's mean supply air flow to"
-        add(zone, at, "delivered_airflow", "output", "kg/s", text, address=address, over_step="mean")
-    name, address = "outdoor_temperature", ("Site Outdoor Air Drybulb Temperature", "Environment")
-    return [*variables, Variable(name, "output", name, "degC", "Outdoor air temperature", address=address)]
+    shared = [
+        *zonal("extra_gain", "input", "kW", "Convective heat added to the IDF's own gains in", start=0),
+        *zonal("temperature", "output", "degC", "Air temperature of", "Zone Air Temperature"),
+    ]
+    outdoor = _output(
+        "outdoor_temperature",
+        "degC",
+        "Outdoor air temperature",
+        "Site Outdoor Air Drybulb Temperature",
+        "Environment",
+    )
+    if not model.own_hvac:
+        inputs = {
+            "air": ("airflow", "input", "kg/s", "Supply air flow to"),
+            "heating": ("heating", "input", "kW", "Heat put into the air of"),
+            "cooling": ("cooling", "input", "kW", "Heat taken from the air of"),
+        }
+        commands = [
+            each for name in model.actuators for each in zonal(*inputs[name], start=0, range=(0, math.inf))
+        ]
+        if "air" not in model.actuators:
+            return [_START, _YEAR, *commands, *shared, outdoor]
+        delivered = zonal("delivered_airflow", "output", "kg/s", "Last step's mean supply air flow to")
+        return [_SUPPLY, _START, _YEAR, *commands, *shared, *delivered, outdoor]
+    meters = [
+        _output("energy", "kJ", "The HVAC's electric energy since the start"),
+        _output("fuel", "kJ", "The HVAC's energy from all other fuels since the start"),
+    ]
+    return [
+        _YEAR,
+        *zonal("heating_setpoint", "input", "degC", "Heating set-point of", start=20, range=_SETPOINT_RANGE),
+        *zonal("cooling_setpoint", "input", "degC", "Cooling set-point of", start=26, range=_SETPOINT_RANGE),
+        *zonal(
+            "enable",
+            "input",
+            "",
+            "Whether the set-points override the thermostat of",
+            start=0,
+            type="Boolean",
+        ),
+        *shared,
+        *zonal(
+            "delivered_heat", "output", "kJ", "The HVAC's sensible heat, less its cooling, since the start in"
+        ),
+        *zonal("own_heating_setpoint", "output", "degC", "The IDF's own heating set-point of"),
+        *zonal("own_cooling_setpoint", "output", "degC", "The IDF's own cooling set-point of"),
+        *zonal("occupancy", "output", "1", "Number of people in"),
+        *zonal("internal_gain", "output", "kW", "The IDF's convective and radiant internal gains in"),
+        *(meters if model.metered else []),
+        outdoor,
+    ]
 
 
-def named_variables(actuators: Mapping[str, str], outputs: Mapping[str, str]) -> list[Variable]:
+def fuel_variables(fuels: Iterable[str]) -> list[Variable]:
+    """The parts of `fuel`."""
+    return [
+        _output(f"fuel_{fuel}", "kJ", f"The HVAC's energy from {fuel} since the start")
+        for fuel in fuels
+        if fuel != "Electricity"
+    ]
+
+
+def named_variables(model: Model, actuators: Mapping[str, str], outputs: Mapping[str, str]) -> list[Variable]:
     """The user's own inputs and outputs, still without units: only EnergyPlus knows those."""
-    taken = {variable.group for variable in standard_variables([Zone("", "", "", 1, False)])}
+    taken = {
+        variable.group
+        for variable in [*standard_variables(model), *fuel_variables(FUELS if model.own_hvac else ())]
+    }
     variables = []
     for role, causality, specs, form in (
         ("actuator", "input", actuators, "component type,control type,key"),
@@ -91,11 +153,24 @@ def engine_settings(model: Model, variables: list[Variable]) -> dict[str, Any]:
     """What the engine must know, apart from the values of the variables and the start time."""
     sensors: dict[str, list[tuple[str, ...]]] = {}
     for variable in variables:
-        if variable.causality == "output":
+        if variable.causality == "output" and variable.address:
             sensors.setdefault(variable.group, []).append((*variable.address, variable.over_step))
+    zones = [
+        {
+            "name": zone.name,
+            "copies": zone.copies,
+            "gain_schedule": zone.gain_schedule,
+            "system": next(iter(zone.ideal_systems), None),
+            "thermostat": zone.thermostat and asdict(zone.thermostat),
+        }
+        for zone in model.zones
+    ]
     return {
-        "version": VERSION,
-        "zones": [asdict(zone) for zone in model.zones],
+        "version": written(model.installation.version),
+        "installation": model.installation.folder and str(model.installation.folder),
+        "own_hvac": model.own_hvac,
+        "metered": model.metered,
+        "zones": zones,
         "sensors": sensors,
         "actuators": [each.address for each in variables if each.causality == "input" and each.address],
         "start_schedule": START_SCHEDULE,

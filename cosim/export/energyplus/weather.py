@@ -30,6 +30,7 @@ class Weather:
     text: str
     days: list[str]  # "MM-DD", in the file's order
     leap_day_repeated: bool  # 29 February is a copy of the 28th
+    daylight_saving: tuple[str, ...]  # its first and last day as the header words them, or nothing
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,8 @@ class _Row:
     cells: list[str]
 
 
-def read_weather(path: Path) -> Weather:
+def read_weather(path: Path, *, special_days: bool = False) -> Weather:
+    """With `special_days`, the header keeps its holidays and daylight saving."""
     lines = read_text(path, limits.TABLE_BYTES).split("\n")
     numbered = [(number, line.strip()) for number, line in enumerate(lines, start=1) if line.strip(", \t")]
     header = [line for _, line in numbered[:_HEADER_LINES]]
@@ -66,10 +68,13 @@ def read_weather(path: Path) -> Weather:
         cells["02-29"] = [[*row[:2], "29", *row[3:]] for row in cells["02-28"]]
         order.insert(order.index("02-28") + 1, "02-29")
     first, last = (day.replace("-", "/") for day in (order[0], order[-1]))
-    header[4] = "HOLIDAYS/DAYLIGHT SAVINGS,Yes,0,0,0"
+    calendar = [cell.strip() for cell in header[4].split(",")[2:]]
+    if not special_days or len(calendar) < 3:
+        calendar = ["0", "0", "0"]
+    header[4] = ",".join(["HOLIDAYS/DAYLIGHT SAVINGS", "Yes", *calendar])
     header[7] = f"DATA PERIODS,1,{rows_an_hour},Data,Sunday,{first},{last}"
     text = "\n".join([*header, *(",".join(row) for day in order for row in cells[day])]) + "\n"
-    return Weather(text, order, repeated)
+    return Weather(text, order, repeated, () if {"", "0"} & {*calendar[:2]} else tuple(calendar[:2]))
 
 
 def _read_row(number: int, line: str, path: Path) -> _Row:

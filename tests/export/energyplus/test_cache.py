@@ -57,7 +57,7 @@ def test_a_cache_folder_that_cannot_be_made_names_the_way_out(idf, monkeypatch):
 
 
 def test_no_fmu_is_kept_without_the_warnings_of_its_trial(idf, monkeypatch):
-    def doubtful(model):
+    def doubtful(model, progress):
         warn("a severe error")
         return {"modelDescription.xml": b""}
 

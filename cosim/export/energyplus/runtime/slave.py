@@ -13,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import weakref
+from collections.abc import Callable
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -26,6 +27,16 @@ ctypes.pythonapi.Py_IncRef(ctypes.py_object(globals()))
 
 QUOTED_LINES = 30
 LOGGED_LINES = 10  # importers keep only the end of a log, and the cause comes first
+START_ENGINE = (
+    "import sys; sys.path.insert(0, sys.argv[1]); from energyplus_engine.engine import main; main()"
+)
+# What is said of the zones that the engine lists under each key.
+REMARKS = {
+    "ignoring": "the thermostat does not take the set-points sent, as it has a cut-out difference or an "
+    "EnergyManagementSystem program overrides them, in",
+    "astray": "the air stayed over 1 K outside the set-points sent for 2 hours, as the HVAC was off, absent "
+    "or at a limit, in",
+}
 
 
 class SimulationError(Exception):
@@ -54,18 +65,25 @@ class Simulation:
         for file in (resources / "model").iterdir():
             shutil.copyfile(file, self.folder / file.name)
         with (self.folder / "console.txt").open("wb") as console:
-            command = [sys.executable, str(resources.resolve() / "energyplus_engine.py")]
+            command = [sys.executable, "-B", "-c", START_ENGINE, str(resources.resolve())]
             self.process = subprocess.Popen(
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=console, cwd=self.folder
             )
         processes.append(self.process)
 
-    def ask(self, message: Any) -> dict[str, Any]:
-        """Send the engine one message, and return its answer."""
-        assert self.process.stdin and self.process.stdout
+    def ask(self, message: Any, progress: Callable[[str], None] | None = None) -> dict[str, Any]:
+        """Send the engine one message, and return its answer. `progress` is told of each stage on the way."""
+        assert self.process.stdin
         with contextlib.suppress(OSError):  # if the process is dead, reading shows it
             self.process.stdin.write(json.dumps(message).encode() + b"\n")
             self.process.stdin.flush()
+        while "stage" in (answer := self._receive()):
+            if progress:
+                progress(answer["stage"])
+        return answer
+
+    def _receive(self) -> dict[str, Any]:
+        assert self.process.stdout
         line = self.process.stdout.readline()
         if not line.endswith(b"\n"):
             cause = f"EnergyPlus died with exit status {self.process.wait()}"
@@ -102,6 +120,8 @@ class EnergyPlusSlave(Fmi2Slave):
         self.variables = self.settings.pop("variables")
         self.values = [float(variable["start"]) for variable in self.variables]
         self.time = 0.0
+        self.stop_time: float | None = None
+        self.remarked: dict[str, dict[str, bool]] = {key: {} for key in REMARKS}  # whether told, by zone
         self.new_year = datetime.min
         self.simulation: Simulation | None = None
         self.initializing = self.failed = False
@@ -114,6 +134,9 @@ class EnergyPlusSlave(Fmi2Slave):
     def get_integer(self, references: list[int]) -> list[int]:
         return [int(self.values[at]) for at in references]
 
+    def get_boolean(self, references: list[int]) -> list[bool]:
+        return [bool(self.values[at]) for at in references]
+
     def set_real(self, references: list[int], values: list[float]) -> None:
         for at, value in zip(references, values, strict=True):
             changed, variable = value != self.values[at], self.variables[at]
@@ -123,10 +146,10 @@ class EnergyPlusSlave(Fmi2Slave):
             elif changed and self.simulation and variable["causality"] == "parameter":
                 self.fail(SimulationError(f"{variable['name']} cannot be changed after initialization"))
 
-    set_integer = set_real
+    set_integer = set_boolean = set_real
 
     def setup_experiment(self, start_time: float, stop_time: float | None, tolerance: float | None) -> None:
-        self.time = start_time
+        self.time, self.stop_time = start_time, stop_time
 
     def enter_initialization_mode(self) -> None:
         self.initializing = True
@@ -147,10 +170,17 @@ class EnergyPlusSlave(Fmi2Slave):
             self.new_year = datetime(int(parameters["calendar_year"]), 1, 1)
             start = self.new_year + timedelta(seconds=round(self.time))
             request = {**self.settings, **parameters, "start": start.isoformat(), "inputs": self.inputs()}
+            request["last_day"] = self.last_day()
             self.simulation = Simulation(Path(self.resources))
             self.store(self.simulation.ask(request)["outputs"])
         except BaseException as error:
             self.fail(error)
+
+    def last_day(self) -> str | None:
+        """The day on which the run ends, if the importer has said so."""
+        if self.stop_time is None or not 1 <= self.stop_time - self.time < 1e9:
+            return None
+        return (self.new_year + timedelta(seconds=round(self.stop_time) - 1)).date().isoformat()
 
     def do_step(self, current_time: float, step_size: float) -> bool:
         if self.simulation is None:
@@ -166,8 +196,14 @@ class EnergyPlusSlave(Fmi2Slave):
                 raise SimulationError(f"a step from {current_time} s was asked for at {self.time} s")
             for _ in range(count):
                 self.mention_leap_day()
-                self.store(self.simulation.ask(self.inputs())["outputs"])
+                answer = self.simulation.ask(self.inputs())
+                self.store(answer["outputs"])
                 self.time += step
+                for key, zones in self.remarked.items():
+                    zones.update({zone: False for zone in answer.get(key, ()) if zone not in zones})
+                self.name_zones("ignoring")
+                if round(self.time) % 86400 == 0 or abs(self.time - (self.stop_time or math.inf)) < 1e-3:
+                    self.name_zones("astray")
         except BaseException as error:
             self.fail(error)
         return not self.failed
@@ -176,6 +212,15 @@ class EnergyPlusSlave(Fmi2Slave):
         if self.simulation:
             self.simulation.close()
         self.simulation = None
+        if not self.failed:
+            self.name_zones("astray")
+
+    def name_zones(self, key: str) -> None:
+        """Name each zone that has not followed its set-points once, in few messages: importers keep few."""
+        if new := [zone for zone, told in self.remarked[key].items() if not told]:
+            self.remarked[key].update(dict.fromkeys(new, True))
+            names = ", ".join(f'"{zone}"' for zone in new)
+            self.tell(f"{REMARKS[key]} {names}", Fmi2Status.warning)
 
     def mention_leap_day(self) -> None:
         now = self.new_year + timedelta(seconds=round(self.time))
