@@ -11,7 +11,9 @@ from cosim.common.errors import InputError
 
 
 def inspect(
-    fmu: Annotated[str, typer.Argument(metavar="FMU", help="An FMU, or a shipped name such as two_zone.")],
+    fmu: Annotated[
+        str, typer.Argument(metavar="FILE", help="An FMU, a shipped name such as two_zone, or a data file.")
+    ],
     pattern: Annotated[
         str | None,
         typer.Option("--filter", metavar="TEXT", help="List the variables that hold this; * is any text."),
@@ -20,10 +22,26 @@ def inspect(
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="Save the scenario as this new file.")
     ] = None,
+    timezone: Annotated[
+        str | None,
+        typer.Option("--timezone", metavar="ZONE", help="Data: the site's, such as Europe/Berlin."),
+    ] = None,
+    date_format: Annotated[
+        str | None, typer.Option("--date-format", metavar="FORMAT", help='Data: such as "%d/%m/%Y %H:%M".')
+    ] = None,
 ) -> None:
-    """Show what an FMU offers, whether it can run here, and a scenario to start from."""
+    """Show what an FMU offers, if it runs here, and a scenario to start from; or what a data file holds."""
+    from cosim.cli.data_view import show_data
     from cosim.cli.inspect_view import show
+    from cosim.scenario.readers.inspection import is_data_file
 
+    if is_data_file(Path(fmu)):
+        if out:
+            raise InputError(f"{fmu}: is a data file, which gives no scenario; leave out --out")
+        show_data(Path(fmu), timezone, date_format, pattern, everything)
+        return
+    if timezone or date_format:
+        raise InputError(f"{fmu}: --timezone and --date-format are for a data file")
     inspection = cosim.inspect_fmu(fmu)
     if out:
         _write_new(out, inspection.scenario)

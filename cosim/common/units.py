@@ -36,10 +36,11 @@ class Unit:
 
 _CUBIC_FOOT = 0.3048**3  # m3
 _BTU = 1.055056  # kJ
+_CELSIUS = Unit(TEMPERATURE, 1.0)
 _FAHRENHEIT = Unit(TEMPERATURE, 5 / 9, -32 * 5 / 9)
 # Each unit as an FMU may spell it. A file's header may do so in any case, or use what follows the bar.
 _SPELLINGS = {
-    "degC °C ℃ C celsius Celsius deg_C | oc degreec degreesc degreescelsius": Unit(TEMPERATURE, 1.0),
+    "degC °C ℃ C celsius Celsius deg_C | oc degreec degreesc degreecelsius degreescelsius": _CELSIUS,
     "K degK kelvin Kelvin | °k": Unit(TEMPERATURE, 1.0, -273.15),
     "degF °F ℉ F fahrenheit Fahrenheit deg_F | of degreef degreesf degreesfahrenheit": _FAHRENHEIT,
     "degR degRk": Unit(TEMPERATURE, 5 / 9, -273.15),

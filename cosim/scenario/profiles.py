@@ -15,8 +15,9 @@ from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import on_clock
-from cosim.scenario.readers.table import TimeZone, read_table
+from cosim.scenario.readers.table import TimeZone, check_rate, read_table
 from cosim.scenario.readers.timeline import DAY
+from cosim.scenario.readers.units import rate_in
 from cosim.scenario.readers.zero_order_hold import held_at, held_mean
 from cosim.scenario.section import Section
 
@@ -83,12 +84,12 @@ class Steps(Section):
 
 
 class Series(Section):
-    """A column of a CSV file."""
+    """A column of a CSV file or an Excel workbook."""
 
     file: str = Field(min_length=1)
-    """The CSV file."""
+    """The CSV file or workbook."""
     column: str | None = None
-    """The column's header. Needed if the file has several columns of values."""
+    """The column's header. Needed if the file has several columns of values, or rows of several places."""
     unit: str | None = None
     """The column's unit. Needed if its header has none, and must agree with it if it does."""
     timezone: TimeZone | None = None
@@ -146,8 +147,7 @@ def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 
     """
     times = clock.times(before, after)
     if isinstance(profile, Series):
-        table = read_table(Path(profile.file), timezone=profile.timezone, date_format=profile.date_format)
-        return on_clock(table.column(profile.column, quantity, profile.unit), clock, before, after)
+        return _sample_series(profile, clock, quantity, before, after)
     scale = 1000.0 if quantity == "solar" else 1.0
     if isinstance(profile, Schedule):
         knots, values = _schedule_changes(profile, clock.start, times[0], times[-1] + clock.step)
@@ -158,6 +158,15 @@ def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 
     if KINDS[quantity].sampling != "mean":
         return held_at(knots, values, times)
     return held_mean(knots, values, times, clock.step) / scale
+
+
+def _sample_series(series: Series, clock: Clock, quantity: Quantity, before: int, after: int) -> Array:
+    table = read_table([Path(series.file)], timezone=series.timezone, date_format=series.date_format)
+    column = table.column(series.column, quantity, series.unit)
+    values = on_clock(column, clock, before, after)
+    if quantity == "plain" and not rate_in(series.unit or table.unit(series.column) or ""):
+        check_rate(column)
+    return values
 
 
 def _changes(entries: dict[str, float], parse: Callable[[str], float]) -> tuple[Array, Array]:

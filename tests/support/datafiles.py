@@ -1,5 +1,7 @@
 """Small data files, and clocks to read them by."""
 
+import numpy as np
+
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import parse_start, seconds
 from cosim.scenario.profiles import Series, sample
@@ -26,3 +28,11 @@ def rows(header, times, values=None):
     """A CSV file's text. The values count the rows unless they are given."""
     pairs = zip(times, values or range(len(times)), strict=True)
     return header + "\n" + "".join(f"{time},{value}\n" for time, value in pairs)
+
+
+def sunshine(times, latitude=40.0, longitude=-90.0):
+    """W/m2 under a made-up clear sky, at times that have a zone. pvlib says where the sun is."""
+    from pvlib.solarposition import spa_python
+
+    elevation = spa_python(times, latitude, longitude)["elevation"].to_numpy()
+    return (900 * np.sin(np.radians(elevation))).clip(0).round()

@@ -1,1 +1,1 @@
-"""Readers of the files that users bring: TOML, CSV and EPW."""
+"""Readers of the files that users bring: TOML, CSV, Excel, EPW and Modelica weather."""

@@ -23,7 +23,7 @@ _TIME = re.compile(
     re.IGNORECASE,
 )
 _COMPACT = re.compile(
-    r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[T :_]?([0-2]\d)([0-5]\d)([0-5]\d)?)?(Z|[-+]\d{4})?"
+    r"((?:19|20)\d\d)([01]\d)([0-3]\d)(?:[-T :_]?([0-2]\d)([0-5]\d)([0-5]\d)?)?(Z|[-+]\d{4})?"
 )
 _LONGEST_TEXT = 80
 _NO_YEAR = 4  # a leap year, so that 29 February is a date
@@ -36,6 +36,7 @@ class Stamp:
     day: date
     seconds: float  # since midnight; "24:00" is 86,400
     zone: str  # such as "Z", "+02:00" or "CEST"; empty if there is none
+    repeated: bool | None = None  # whether it is in the second pass of autumn's hour, if the file says
 
     @property
     def has_year(self) -> bool:
@@ -63,29 +64,44 @@ def is_time_of_day(cell: str) -> bool:
     return _TIME.fullmatch(cell) is not None
 
 
-def parse_dates(cells: list[str], date_format: str | None, place: Callable[[int], str]) -> list[Stamp]:
-    """Read every cell in the one order of day and month that fits them all. `place` names a row."""
+def parse_dates(
+    cells: list[str], date_format: str | None, place: Callable[[int], str], usual_order: str = ""
+) -> list[Stamp]:
+    """Read every cell in the one order of day and month that fits them all. `place` names a row.
+
+    If several fit, the provider's `usual_order` decides, unless another keeps the days closer together.
+    """
+    firsts = {cell: row for row, cell in reversed(list(enumerate(cells)))}
+    distinct = dict(sorted(firsts.items(), key=lambda entry: entry[1]))
     if date_format is not None:
-        return [
-            _by_format(cell, date_format) or _refuse(cell, place(row), date_format)
-            for row, cell in enumerate(cells)
-        ]
-    parts = [_split(cell) or _refuse(cell, place(row)) for row, cell in enumerate(cells)]
-    rows = {text: row for row, (text, _, _) in reversed(list(enumerate(parts)))}
-    readings = [{text: _day(text, order) for text in rows} for order in ("dmy", "mdy", "ymd")]
-    fitting = [{text: day for text, day in reading.items() if day} for reading in readings]
-    best = max(fitting, key=len)
-    if len(best) < len(rows):
+        stamps = {
+            cell: _by_format(cell, date_format) or _refuse(cell, place(row), date_format)
+            for cell, row in distinct.items()
+        }
+        return [stamps[cell] for cell in cells]
+    parts = {cell: _split(cell) or _refuse(cell, place(row)) for cell, row in distinct.items()}
+    rows = {parts[cell][0]: row for cell, row in reversed(distinct.items())}
+    readings = {
+        order: {text: day for text in rows if (day := _day(text, order))} for order in ("dmy", "mdy", "ymd")
+    }
+    fitting = {order: days for order, days in readings.items() if len(days) == len(rows)}
+    if not fitting:
+        best = max(readings.values(), key=len)
         row = min(row for text, row in rows.items() if text not in best)
         _refuse(cells[row], place(row))
-    for other in fitting:
-        if len(other) == len(best) and other != best:
+    spans = {order: max(days.values()) - min(days.values()) for order, days in fitting.items()}
+    if spans.get(usual_order) == min(spans.values()):
+        fitting = {usual_order: fitting[usual_order]}
+    best = next(iter(fitting.values()))
+    for other in fitting.values():
+        if other != best:
             text = min((text for text in rows if other[text] != best[text]), key=rows.__getitem__)
             raise InputError(
                 f'{place(rows[text])}: "{text}" may be {best[text]:%d %B} or {other[text]:%d %B}; '
-                f"give the date_format, such as {_formats(text)}"
+                f"give the date_format: {' or '.join(_format(text, order) for order in fitting)}"
             )
-    return [Stamp(best[text], seconds, zone) for text, seconds, zone in parts]
+    stamps = {cell: Stamp(best[text], seconds, zone) for cell, (text, seconds, zone) in parts.items()}
+    return [stamps[cell] for cell in cells]
 
 
 def _refuse(cell: str, place: str, date_format: str | None = None) -> NoReturn:
@@ -97,15 +113,17 @@ def _refuse(cell: str, place: str, date_format: str | None = None) -> NoReturn:
     )
 
 
-def _formats(text: str) -> str:
+def _format(text: str, order: str) -> str:
     mark = next((sign for sign in "/-." if sign in text), " ")
-    year = [] if len(re.findall(r"\d+", text)) < 3 else ["%Y" if re.search(r"\d{4}", text) else "%y"]
-    return " or ".join(f'"{mark.join([*pair, *year])} %H:%M"' for pair in (("%d", "%m"), ("%m", "%d")))
+    fields = order if len(re.findall(r"\d+", text)) > 2 else order.replace("y", "")
+    fields = fields.replace("y", "Y") if re.search(r"\d{4}", text) else fields
+    return f'"%{(mark + "%").join(fields)} %H:%M"'
 
 
 def _split(cell: str) -> tuple[str, float, str] | None:
     """The text of the date, the seconds since midnight, and the zone. Of a span, its start."""
     text = cell.partition(" - ")[0] if cell.count(":") > 1 else cell
+    text = re.sub(r"\(([A-Z]{3,4})\)$", r"\1", text) if text.endswith(")") else text
     if compact := _COMPACT.fullmatch(text):
         year, month, day, hours, minutes, seconds, zone = compact.groups("")
         text = f"{year}-{month}-{day} {hours or 0}:{minutes or '00'}:{seconds or '00'}{zone}"
@@ -171,4 +189,6 @@ def _by_format(cell: str, date_format: str) -> Stamp | None:
     if not (year or 1800 <= moment.year <= 2200):
         return None
     since_midnight = 3600 * moment.hour + 60 * moment.minute + moment.second + moment.microsecond / 1e6
-    return Stamp(moment.date(), since_midnight, f"{moment:%z}")
+    return Stamp(
+        moment.date(), since_midnight, f"{moment:%z}" or ("UTC" if re.search(r"(\dZ|UTC|GMT)$", cell) else "")
+    )

@@ -13,6 +13,7 @@ from cosim.common.arrays import Array
 from cosim.common.errors import InputError
 from cosim.scenario.readers.cells import Row, split_rows
 from cosim.scenario.readers.resampling import Column
+from cosim.scenario.readers.sun import doubt_of_clock
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.readers.timeline import DAY, Timeline, typical_years
 
@@ -41,6 +42,7 @@ class WeatherRecord:
     outdoor: Column
     solar: Column
     notes: tuple[str, ...]  # for `warn`, each time that the file is used
+    site: tuple[float, float, float] | None = None  # degrees north and east, and hours ahead of UTC
     year: int | None = None  # if all rows are of one
 
 
@@ -63,7 +65,7 @@ def parse_epw(path: Path) -> WeatherRecord:
         )
     timeline = _timeline(path, lines, calendar.astype(np.int64))
     dry_bulb, sun, diffuse = numbers[:, 5:].T
-    record = weather_record(timeline, dry_bulb, timeline, sun, header[0][1])
+    record = weather_record(timeline, dry_bulb, sun, header[0][1])
     doubt = _doubt_of_amount(timeline, record.solar.values * 1000, diffuse)
     return replace(
         record,
@@ -73,16 +75,20 @@ def parse_epw(path: Path) -> WeatherRecord:
 
 
 def weather_record(
-    times: Timeline, dry_bulb: Array, sun_times: Timeline, sun: Array, location: list[str]
+    times: Timeline, dry_bulb: Array, sun: Array, location: list[str], sun_lag: float = 0.0
 ) -> WeatherRecord:
     """From the fields of an EPW file, which a Modelica weather file copies: degC, W/m2 and its first line."""
     dry_bulb = np.where((dry_bulb >= _MISSING_TEMPERATURE) | (dry_bulb <= -99), np.nan, dry_bulb)
     sun = np.where((sun >= _MISSING_RADIATION) | (sun <= -99), np.nan, sun)
-    doubt = _doubt_of_clock(sun_times, sun, location)
+    outdoor = Column(times, "the dry-bulb temperature", "outdoor", dry_bulb)
+    solar = Column(times, "the global horizontal radiation", "solar", sun / 1000, lag=sun_lag)
+    try:
+        latitude, longitude, zone = (float(cell.replace(",", ".")) for cell in location[6:9])
+    except ValueError:
+        return WeatherRecord(outdoor, solar, ())  # a run does not need the location
+    doubt = doubt_of_clock(solar, longitude, zone) if np.isfinite([longitude, zone]).all() else None
     return WeatherRecord(
-        Column(times, "the dry-bulb temperature", "outdoor", dry_bulb),
-        Column(sun_times, "the global horizontal radiation", "solar", sun / 1000),
-        (f"{times.path}: {doubt}",) if doubt else (),
+        outdoor, solar, (f"{times.path}: {doubt}",) if doubt else (), (latitude, longitude, zone)
     )
 
 
@@ -161,23 +167,4 @@ def _doubt_of_amount(timeline: Timeline, sun: Array, diffuse: Array) -> str | No
         return "its global horizontal radiation is zero throughout, though its diffuse radiation is not"
     if timeline.spacing < 3600 and 0 < peak * 3600 / timeline.spacing < _BRIGHTEST:
         return f"its sun peaks at only {peak:g}; that is read as W/m2, not as Wh/m2 in each interval"
-    return None
-
-
-def _doubt_of_clock(timeline: Timeline, sun: Array, location: list[str]) -> str | None:
-    """Over a year, sunshine centres on solar noon. A file in UTC or in summer time shows by missing it."""
-    if timeline.seconds[-1] - timeline.seconds[0] < 360 * DAY or not np.nansum(sun) > 0:
-        return None
-    try:
-        longitude, zone = (float(cell.replace(",", ".")) for cell in location[7:9])
-    except ValueError:
-        return None  # a run does not need the location
-    middles = (timeline.seconds - timeline.spacing / 2) % DAY / 3600
-    hours_late = (np.nansum(sun * middles) / np.nansum(sun) - zone + longitude / 15) % 24 - 12
-    if abs(hours_late) > 0.5:
-        side = "late" if hours_late > 0 else "early"
-        return (
-            f"its sun comes {abs(hours_late) * 60:.0f} minutes {side} for its longitude and time zone; "
-            "its times are read as local standard time all the same"
-        )
     return None

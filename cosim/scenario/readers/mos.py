@@ -1,7 +1,6 @@
 """Modelica weather files, as the Buildings library's ReaderTMY3 reads them."""
 
 import re
-from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -39,8 +38,7 @@ def parse_mos(path: Path) -> WeatherRecord:
             "put the rows in order, one for each time"
         )
     timeline = Timeline.of_year(path, lines, seconds)
-    sun_times = replace(timeline, seconds=seconds - _SUN_LEAD + timeline.spacing / 2, ending=True)
-    return weather_record(timeline, dry_bulb, sun_times, sun, location[0].split(","))
+    return weather_record(timeline, dry_bulb, sun, location[0].split(","), -_SUN_LEAD - timeline.spacing / 2)
 
 
 def _numbers(path: Path, line: int, cells: list[str], width: int) -> list[float]:

@@ -1,4 +1,4 @@
-"""A column of numbers, with a decimal point or a decimal comma."""
+"""A column of numbers, with a decimal point or a decimal comma, and perhaps a unit after each."""
 
 import math
 import re
@@ -9,6 +9,8 @@ import numpy as np
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError
 from cosim.scenario.readers.cells import Sheet
+from cosim.scenario.readers.timeline import Rows
+from cosim.scenario.readers.units import is_unit, spelling
 
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "n/e"}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
@@ -20,37 +22,64 @@ _PATTERNS = {
     )
     for mark, group in ((".", ","), (",", "."))
 }
+_WITH_UNIT = re.compile(r"(.{0,40}?\d)\s*([^\d\s.,'+-][^{}]{0,20}?)?\s*(?:\{(.{0,40})\})?")
+_BAD_STATUS = re.compile(r"fault|down|stale|null|disabled")  # in braces after a value, as Niagara writes it
 _ROWS_SEARCHED = 1000  # in the other columns, for the decimal mark
 
 
 def is_number(cell: str) -> bool:
-    return any(pattern.fullmatch(_tidy(cell)) for pattern in _PATTERNS.values())
+    """Whether a cell holds a number, with or without a unit."""
+    return _is_bare_number(_split_unit(cell)[0])
 
 
-def parse_numbers(sheet: Sheet, index: int) -> Array:
-    """A column's values, with NaN where one is missing. True and on are 1; false and off are 0."""
-    cells = sheet.column(index)
-    distinct = dict.fromkeys(cells)
+def is_value(cell: str) -> bool:
+    """Whether a cell holds a number, a switch or a mark for a missing value."""
+    return is_number(cell) or _value(cell, ".") is not None
+
+
+def holds_numbers(cells: list[str]) -> bool:
+    return any(map(is_number, dict.fromkeys(cells)))
+
+
+def parse_numbers(sheet: Sheet, index: int, rows: Rows | slice = slice(None)) -> tuple[Array, str | None]:
+    """A column's values, with NaN where one is missing, and any unit in its cells. On is 1, and off is 0."""
+    cells = sheet.cells[rows, index].tolist()
+    split = {cell: _split_unit(cell) for cell in dict.fromkeys(cells)}
+    texts = {text: cell for cell, (text, _) in reversed(split.items())}
 
     def fault(cell: str, problem: str) -> InputError:
-        line = sheet.lines[cells.index(cell)]
+        line = sheet.lines[rows][cells.index(cell)]
         return InputError(
             f'{sheet.path}, line {line}, column "{sheet.headers[index]}": "{cell[:40]}" {problem}'
         )
 
-    proofs = _decimal_marks(distinct)
+    units = list({spelling(unit): cell for cell, (_, unit) in split.items() if unit}.values())
+    if len(units) > 1:
+        raise fault(units[1], f'and "{units[0]}" have different units; use one throughout')
+    proofs = _decimal_marks(text for text, _ in split.values())
     if len(proofs) == 2:
         earlier, later = proofs.values()
-        raise fault(later, f'and "{earlier}" have different decimal marks; use one throughout')
-    mark = next(iter(proofs), None) or _mark_of_file(sheet, distinct)
+        raise fault(texts[later], f'and "{earlier}" have different decimal marks; use one throughout')
+    mark = next(iter(proofs), None) or _mark_of_file(sheet, texts)
     values = {}
-    for cell in distinct:
-        if mark is None and is_number(cell) and re.search("[.,]", cell):
+    for cell, (text, _) in split.items():
+        if mark is None and _is_bare_number(text) and re.search("[.,]", text):
             raise fault(cell, "may hold a decimal mark or a thousands separator; save it without separators")
-        if (value := _value(cell, mark or ".")) is None:
+        if (value := _value(text, mark or ".")) is None:
             raise fault(cell, "is not a number; mend it, or leave the cell empty")
         values[cell] = value
-    return np.array([values[cell] for cell in cells])
+    return np.array([values[cell] for cell in cells]), split[units[0]][1] if units else None
+
+
+def _is_bare_number(text: str) -> bool:
+    return any(pattern.fullmatch(_tidy(text)) for pattern in _PATTERNS.values())
+
+
+def _split_unit(cell: str) -> tuple[str, str | None]:
+    match = None if _is_bare_number(cell) else _WITH_UNIT.fullmatch(cell)
+    if not match or (match[2] and not (is_unit(match[2]) or re.fullmatch("[A-Z]{3}|ppm|k?Pa", match[2]))):
+        return cell, None
+    return "" if _BAD_STATUS.search(match[3] or "") else match[1], match[2]
 
 
 def _tidy(cell: str) -> str:

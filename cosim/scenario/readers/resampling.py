@@ -1,7 +1,8 @@
 """A column's values at the instants of a run. Whatever has to be filled in is told, or refused."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from itertools import pairwise
 
 import numpy as np
 
@@ -24,6 +25,9 @@ class Column:
     name: str  # as messages call it
     quantity: Quantity
     values: Array  # in the internal unit, one a row; NaN where missing
+    zero: float = 0.0  # what a 0 in the file has become
+    lag: float = 0.0  # s by which a value belongs later than its row's time says
+    holds: Array | None = None  # s that each row's value stands for, if it was logged only when it changed
 
     @property
     def interpolated(self) -> bool:
@@ -40,7 +44,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class _Stretch:
+class Stretch:
     """Values with no long gap between them."""
 
     knots: Array
@@ -53,6 +57,12 @@ def on_clock(column: Column, clock: Clock, before: int = 0, after: int = 0) -> A
     """The column at `clock.times(before, after)`. The file must cover the run, but not its margins."""
     times = clock.times(before, after)
     start = start_in_file(column.timeline, clock)
+    span = column.timeline.seconds[-1] - column.timeline.seconds[0]
+    if column.timeline.origin is None and clock.start_of_year_offset and span > max(360 * DAY, 2 * times[-1]):
+        warn(
+            f"{column.timeline.path}: its times are read as counting from the run's start; if from "
+            '1 January, head them "time_of_year_s" (or "_min", "_h")'
+        )
     if column.quantity not in ("outdoor", "solar") and start.weekday() != clock.start.weekday():
         warn(
             f"{column.timeline.path} is read from {start:%A %Y-%m-%d}, but a start without a year makes that "
@@ -81,10 +91,11 @@ def resample(
     )
 
 
-def _covering_stretch(
-    column: Column, at: Array, rows: Rows, start: datetime | None, duration: float
-) -> _Stretch:
+def stretches(column: Column, at: Array, rows: Rows) -> list[Stretch]:
+    """The column, whose `rows` are `at` these times, cut at each gap that is too long to bridge."""
     spacing, ending = column.spacing, column.timeline.ending
+    own = column.timeline.lines[rows] > 0
+    at, rows = at[own] + column.lag, rows[own]
     present = ~np.isnan(column.values[rows])
     if not present.any():
         raise InputError(f"{column} has no values: every one is empty or marked as missing")
@@ -97,16 +108,31 @@ def _covering_stretch(
         begins, ends = at, at + spacing
     at, rows, begins, ends = at[present], rows[present], begins[present], ends[present]
     widths = np.diff(at)
-    breaks = np.flatnonzero((widths > 1.5 * spacing) & (widths > spacing + LONGEST_GAP + TOLERANCE))
-    firsts, lasts = np.append(0, breaks + 1), np.append(breaks, len(at) - 1)
-    slack = min(spacing / 10, 60)  # a logger's clock is a little off the hour
-    index = int(np.searchsorted(begins[firsts], slack, side="right")) - 1
-    if index >= 0 and ends[lasts[index]] >= duration - slack:
-        part = slice(firsts[index], lasts[index] + 1)
-        return _Stretch(at[part], rows[part], min(begins[part][0], 0), max(ends[part][-1], duration))
-    gap = (rows[lasts[index]], rows[firsts[index + 1]]) if 0 <= index < len(breaks) else None
+    is_break = (widths > 1.5 * spacing) & (widths > spacing + LONGEST_GAP + TOLERANCE)
+    if column.holds is not None:
+        ends = at + column.holds[rows]
+        is_break = at[1:] > ends[:-1] + LONGEST_GAP + TOLERANCE
+    breaks = np.flatnonzero(is_break) + 1
+    edges = pairwise([0, *breaks.tolist(), len(at)])
+    return [Stretch(at[first:end], rows[first:end], begins[first], ends[end - 1]) for first, end in edges]
+
+
+def _covering_stretch(
+    column: Column, at: Array, rows: Rows, start: datetime | None, duration: float
+) -> Stretch:
+    found = stretches(column, at, rows)
+    slack = min(column.spacing / 10, 60) + abs(column.lag)  # a logger's clock is a little off the hour
+    index = int(np.searchsorted([each.begin for each in found], slack, side="right")) - 1
+    stretch = found[index]
+    if index >= 0 and stretch.end >= duration - slack:
+        if column.lag and not column.interpolated:
+            for short, row in ((stretch.begin, stretch.rows[0]), (duration - stretch.end, stretch.rows[-1])):
+                if short > 60 and column.values[row] > 0:
+                    warn(f"{column}: the value at {column.timeline.place(row)} is kept {spell(short)} longer")
+        return replace(stretch, begin=min(stretch.begin, 0), end=max(stretch.end, duration))
+    gap = (stretch.rows[-1], found[index + 1].rows[0]) if 0 <= index < len(found) - 1 else None
     if gap and start and column.timeline.typical and not column.timeline.undated:
-        missing_from = start + timedelta(seconds=ends[lasts[index]])
+        missing_from = start + timedelta(seconds=stretch.end - column.lag)
         if f"{missing_from:%m-%d %H}" == "02-29 00":
             raise InputError(f"{column} has no 29 February, which the run includes; start in another year")
     raise InputError(_why_not_covered(column, gap, start, duration))
@@ -131,7 +157,7 @@ def _why_not_covered(
     )
 
 
-def _check_range(column: Column, stretch: _Stretch, first: float, last: float) -> None:
+def _check_range(column: Column, stretch: Stretch, first: float, last: float) -> None:
     kind = KINDS[column.quantity]
     begin, end = np.searchsorted(stretch.knots, [first - DAY, last + DAY]).tolist()
     used = stretch.rows[max(begin - 1, 0) : end + 1]
@@ -144,10 +170,12 @@ def _check_range(column: Column, stretch: _Stretch, first: float, last: float) -
         )
 
 
-def _warn_of_filling(column: Column, stretch: _Stretch, first: float, last: float, duration: float) -> None:
+def _warn_of_filling(column: Column, stretch: Stretch, first: float, last: float, duration: float) -> None:
     knots, rows, place = stretch.knots, stretch.rows, column.timeline.place
-    missing_so_far = np.cumsum(np.isnan(column.values))[rows]
+    missing_so_far = np.cumsum(np.isnan(column.values) & (column.timeline.lines > 0))[rows]
     is_gap = (np.diff(knots) > 1.5 * column.spacing) | (np.diff(missing_so_far) > 0)
+    if column.holds is not None:
+        is_gap = np.diff(knots) > column.holds[rows[:-1]] + TOLERANCE
     gaps = np.flatnonzero(is_gap & (knots[1:] > first) & (knots[:-1] < last))
     if len(gaps):
         how = "interpolated" if column.interpolated else "filled with the value before"
@@ -161,7 +189,7 @@ def _warn_of_filling(column: Column, stretch: _Stretch, first: float, last: floa
         warn(f"{column} ends {spell(duration - knots[-1])} early, at {place(rows[-1])}; that value is kept")
 
 
-def _repeat_nearest_day(column: Column, stretch: _Stretch, times: Array, duration: float) -> Array:
+def _repeat_nearest_day(column: Column, stretch: Stretch, times: Array, duration: float) -> Array:
     """Move the times outside the stretch into it, by whole days where it is long enough."""
     begin, end = stretch.begin, stretch.end
     if column.interpolated:

@@ -41,18 +41,19 @@ def read_decoded(path: Path, limit: int) -> tuple[str, bool]:
     return _decode(_read_bytes(path, limit), path)
 
 
-def parse_once(parse: Callable[..., Parsed], path: Path, *options: Hashable) -> Parsed:
-    """`parse(path, *options)`, from memory if the file has not changed since it was last parsed."""
+def parse_once(parse: Callable[..., Parsed], source: Path | tuple[Path, ...], *options: Hashable) -> Parsed:
+    """`parse(source, *options)`, from memory if no file has changed since it was last parsed."""
+    paths = [source] if isinstance(source, Path) else source
     try:
-        stamp = file_stamp(path)
+        version = tuple((path.absolute(), file_stamp(path)) for path in paths)
     except (OSError, ValueError):
-        return parse(path, *options)  # which says what is wrong with the file
-    return cast(Parsed, _parse(parse, path, options, (path.absolute(), stamp)))
+        return parse(source, *options)  # which says what is wrong with the file
+    return cast(Parsed, _parse(parse, (source, *options), version))
 
 
 @lru_cache(maxsize=_FILES_KEPT)
-def _parse(parse: Callable[..., Any], path: Path, options: tuple[Hashable, ...], version: Hashable) -> Any:
-    return parse(path, *options)
+def _parse(parse: Callable[..., Any], arguments: tuple[Hashable, ...], version: Hashable) -> Any:
+    return parse(*arguments)
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:

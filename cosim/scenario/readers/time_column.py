@@ -1,9 +1,8 @@
-"""Which columns of a CSV file tell the time, and the timeline that they give."""
+"""Which columns of a table tell the time, and what each row of them says."""
 
 import re
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
+from dataclasses import dataclass
+from datetime import date, timedelta
 
 import numpy as np
 
@@ -13,58 +12,82 @@ from cosim.scenario import durations
 from cosim.scenario.readers.cells import Sheet
 from cosim.scenario.readers.dates import Stamp, is_compact_date, is_time_of_day, looks_like_date, parse_dates
 from cosim.scenario.readers.numbers import parse_numbers
-from cosim.scenario.readers.timeline import DAY, Rows, Timeline, typical_years
-from cosim.scenario.readers.timezones import GIVE_TIMEZONE, near_clock_change, standard_times
+from cosim.scenario.readers.providers import Provider, plain_name
+from cosim.scenario.readers.timeline import DAY, YEAR
+from cosim.scenario.readers.timezones import zone_in_header
 from cosim.scenario.readers.units import split_header
-from cosim.scenario.readers.zero_order_hold import TOLERANCE
 
 _TIME_NAME = re.compile(r"time|date|elapsed|epoch|unix|zeit|datum|^ts?$|^(second|minute|hour|day)s?$")
-_HOUR_NAME = re.compile(r"(hour|hr|he|stunde)([ _]?(ending|beginning|of[ _]day))?")
-_EPOCH = datetime(1970, 1, 1)
+_HOUR_NAME = re.compile(r"(delivery|trade|opr|operating)?(hour|hr|he|stunde)(ending|beginning|ofday)?")
+_HOUR_SPAN = re.compile(r"([0-2]\d)\s*[-–]\s*[0-2]\d")
+_END = re.compile(r"(?i)ending|(?<![a-z])end(?![a-z])|(period|interval)end|endtime|^he$")
+_START = re.compile(r"(?i)start|begin")
+_FROM_NEW_YEAR = re.compile(
+    r"(?i)(?:\b(second|minute|hour|day)s )?(?:from|since) "
+    r"(?:1(?:st)? (?:of )?jan\w*|jan\w* 1(?:st)?\b|(?:the )?(?:start|beginning) of (?:the )?year)"
+)
 
 
 @dataclass(frozen=True)
-class Times:
-    """What the time columns of a sheet say."""
+class TimeColumns:
+    """The time of each row of a sheet: a stamp, or else a number of seconds."""
 
-    timeline: Timeline
-    rows: Rows  # the sheet's row for each entry of the timeline
-    columns: list[int]
-    notes: list[str]
+    indices: list[int]
+    stamps: list[Stamp]
+    elapsed: Array | None = None
+    zone: str | None = None  # that the file says its stamps are in
+    ending: bool = False  # a row's time ends its period
+    from_new_year: bool = False  # `elapsed` counts from 1 January, and not from the run's start
 
 
-def read_times(sheet: Sheet, timezone: str | None, date_format: str | None) -> Times:
-    """Find the time columns, and put the rows in order."""
+def read_time_columns(sheet: Sheet, provider: Provider, date_format: str | None) -> TimeColumns:
+    """Find and read the columns that tell the time."""
     if len(sheet.lines) < 2:
         raise InputError(f"{sheet.path}: has one row of data; a series needs two or more")
-
-    def place(row: int) -> str:
-        return f"{sheet.path}, line {sheet.lines[row]}"
-
     names = [split_header(header)[0].casefold() for header in sheet.headers]
     if dated := _date_cells(sheet, names, date_format):
         columns, cells = dated
-        stamps = parse_dates(cells, date_format, place)
-        if zone := re.search(
-            r"(?i)(?<![a-z])(UTC|GMT)( ?[-+]\d[\d:]*)?(?![a-z])", sheet.headers[columns[-1]]
-        ):
-            stamps = [replace(stamp, zone=stamp.zone or zone[0].upper()) for stamp in stamps]
-        return _from_stamps(sheet, stamps, columns, timezone, place)
-    column = _time_named(sheet, names)
-    numbers = parse_numbers(sheet, column)
-    if np.isnan(numbers).any():
-        raise InputError(f"{place(int(np.isnan(numbers).argmax()))}: has no time; mend or remove the row")
-    if unix_stamps := _unix_stamps(numbers):
-        return _from_stamps(sheet, unix_stamps, [column], timezone, place)
-    if timezone is not None or date_format is not None:
-        raise InputError(f"{sheet.path}: has no dates, so it takes no timezone or date_format")
-    rows = np.arange(len(numbers))[:: -1 if numbers[0] > numbers[-1] else 1]
-    if np.abs(numbers).max() * (scale := _time_unit(sheet, column)) > 1000 * 365 * DAY:
-        raise InputError(
-            f'{sheet.path}: column "{sheet.headers[column]}" runs past 1000 years; check its unit'
+        return _stamped(
+            sheet, provider, columns, parse_dates(cells, date_format, sheet.place, provider.date_order)
         )
-    seconds, rows = _in_order(sheet, numbers[rows] * scale, rows, None)
-    return Times(Timeline(sheet.path, sheet.lines[rows], seconds), rows, [column], [])
+    column = _time_named(sheet, names)
+    numbers, _ = parse_numbers(sheet, column)
+    if np.isnan(numbers).any():
+        raise InputError(
+            f"{sheet.place(int(np.isnan(numbers).argmax()))}: has no time; mend or remove the row"
+        )
+    if unix_stamps := _unix_stamps(numbers):
+        return _stamped(sheet, provider, [column], unix_stamps)
+    return _elapsed(sheet, column, numbers)
+
+
+def date_columns(sheet: Sheet) -> list[int]:
+    """The columns whose first cell is a date."""
+    first_row = sheet.cells[0].tolist()
+    named = [bool(_TIME_NAME.search(split_header(header)[0].casefold())) for header in sheet.headers]
+    # Under any other header, "3-4" is not enough to make a date.
+    found = [
+        index
+        for index, cell in enumerate(first_row)
+        if (named[index] or len(re.findall(r"[^\W_]+", cell)) > 2)
+        and looks_like_date(cell)
+        and not _is_hour_span(sheet, index)
+    ]
+    return sorted(found, key=lambda index: not named[index])
+
+
+def _stamped(sheet: Sheet, provider: Provider, columns: list[int], stamps: list[Stamp]) -> TimeColumns:
+    headers = [sheet.headers[column] for column in columns]
+    times_of_day = {stamp.seconds for stamp in stamps}
+    ending = provider.ending or (DAY in times_of_day and 0 not in times_of_day)
+    ending = ending or any(_END.search(header) and not _START.search(header) for header in headers)
+    zone = next(filter(None, map(zone_in_header, reversed(headers))), provider.zone)
+    for index, header in enumerate(sheet.headers):
+        if plain_name(header) in ("dstflag", "repeatedhourflag") and provider.name == "ERCOT":
+            flags = [cell.casefold() in ("y", "true") for cell in sheet.column(index)]
+            stamps = [Stamp(s.day, s.seconds, s.zone, flag) for s, flag in zip(stamps, flags, strict=True)]
+            columns = [*columns, index]
+    return TimeColumns(columns, stamps, zone=zone, ending=ending)
 
 
 def _date_cells(
@@ -73,13 +96,11 @@ def _date_cells(
     """The columns that hold the date and time, and their cells joined; None if the file has no dates."""
     first_row = sheet.cells[0].tolist()
     named = [index for index, name in enumerate(names) if _TIME_NAME.search(name)]
-    dates = [index for index in named if looks_like_date(first_row[index])]
-    # Under any other header, "3-4" is not enough to make a date.
-    whole = [index for index, cell in enumerate(first_row) if len(re.findall(r"[^\W_]+", cell)) > 2]
-    dates = dates or [index for index in whole if looks_like_date(first_row[index])]
-    dates = dates or [
+    dates = date_columns(sheet) or [
         index for index in named if is_compact_date(first_row[index]) and _dateless(sheet, index)
     ]
+    if dates and _END.search(sheet.headers[dates[0]]):
+        dates = [index for index in dates if _START.search(sheet.headers[index])] or dates
     if dates:
         columns, cells = dates[:1], sheet.column(dates[0])
     elif "month" in names and "day" in names:
@@ -90,20 +111,44 @@ def _date_cells(
         return (named or [0])[:1], sheet.column((named or [0])[0])
     else:
         return None
-    if any(":" in cell for cell in cells[:2]):
+    clock_columns, times = _clock_cells(sheet, [plain_name(name) for name in names])
+    # A spreadsheet may show a bare date with the time 00:00.
+    if not clock_columns or any(":" in cell and not cell.endswith(" 00:00:00") for cell in cells[:2]):
         return columns, cells
-    hours = [index for index, cell in enumerate(first_row) if is_time_of_day(cell.partition(" - ")[0])]
-    hours = (hours or [index for index, name in enumerate(names) if _HOUR_NAME.fullmatch(name)])[:1]
-    if not hours:
-        return columns, cells
-    minutes = [names.index("minute")] if "minute" in names else []
-    clock_cells = sheet.cells[:, hours + minutes].tolist()
-    times = [f"{hour}:{''.join(minute):0>2}" if hour.isdecimal() else hour for hour, *minute in clock_cells]
-    cells = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", cell) for cell in cells]
+    cells = [re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", cell.removesuffix(" 00:00:00")) for cell in cells]
     # A date with no time beside it must not pass for midnight.
-    return columns + hours + minutes, [
+    return columns + clock_columns, [
         f"{day} {time or '(no time)'}" for day, time in zip(cells, times, strict=True)
     ]
+
+
+def _clock_cells(sheet: Sheet, names: list[str]) -> tuple[list[int], list[str]]:
+    """The columns that hold the time of day apart from the date, and each row's."""
+    first_row = sheet.cells[0].tolist()
+    hours = [
+        index
+        for index, cell in enumerate(first_row)
+        if is_time_of_day(cell.partition(" - ")[0]) or _is_hour_span(sheet, index)
+    ]
+    hours = (hours or [index for index, name in enumerate(names) if _HOUR_NAME.fullmatch(name)])[:1]
+    if not hours:
+        return [], []
+    cells = [span[1] if (span := _HOUR_SPAN.fullmatch(cell)) else cell for cell in sheet.column(hours[0])]
+    if "deliveryinterval" in names:  # the quarter of an hour that is named by its end
+        part = names.index("deliveryinterval")
+        ends = 60 * (parse_numbers(sheet, hours[0])[0] - 1) + 15 * parse_numbers(sheet, part)[0]
+        return [*hours, part], [f"{end // 60:.0f}:{end % 60:02.0f}" for end in ends.tolist()]
+    minutes = [names.index("minute")] if "minute" in names else []
+    rows = zip(cells, sheet.cells[:, minutes].tolist(), strict=True)
+    return hours + minutes, [
+        f"{hour}:{''.join(rest):0>2}" if hour.isdecimal() else hour for hour, rest in rows
+    ]
+
+
+def _is_hour_span(sheet: Sheet, index: int) -> bool:
+    return bool(
+        re.match(r"(?i)hour|stunde", sheet.headers[index]) and _HOUR_SPAN.fullmatch(sheet.cells[0, index])
+    )
 
 
 def _dateless(sheet: Sheet, column: int) -> bool:
@@ -117,26 +162,34 @@ def _time_named(sheet: Sheet, names: list[str]) -> int:
         if _TIME_NAME.search(name):
             if not re.fullmatch(r"[-+]?[\d.,' ]+([eE][-+]?\d+)?", first_row[index]):
                 raise InputError(
-                    f'{sheet.path}, line {sheet.lines[0]}: "{first_row[index][:40]}" is not a date and time; '
+                    f'{sheet.place(0)}: "{first_row[index][:40]}" is not a date and time; '
                     'write it as "2023-07-15 06:00", or give the date_format'
                 )
             return index
     raise InputError(
         f"{sheet.path}: no column tells the time among {', '.join(sheet.headers[:12])}; it needs dates and "
-        'times such as "2023-07-15 06:00", or the time since the start under a header such as "time_s"'
+        'times such as "2023-07-15 06:00", or seconds under the header "time_s" if they count from the '
+        'run\'s start, and "time_of_year_s" if from 1 January'
     )
 
 
-def _time_unit(sheet: Sheet, column: int) -> float:
+def _elapsed(sheet: Sheet, column: int, numbers: Array) -> TimeColumns:
     header = sheet.headers[column]
     name, unit = split_header(header)
+    titles = (",".join(cells) for cells in sheet.titles)
+    stated = next((found for text in titles if (found := _FROM_NEW_YEAR.search(text)) and found[1]), None)
     try:
-        return durations.seconds(f"1 {unit or re.split('[ _]', name)[-1]}")
+        scale = durations.seconds(f"1 {unit or (stated[1] if stated else re.split('[ _]', name)[-1])}")
     except ValueError:
         raise InputError(
-            f'{sheet.path}: column "{header}" holds numbers with no unit of time; name it "time_s", '
-            '"time_min" or "time_h", or, if these are a spreadsheet\'s day numbers, format them as dates'
+            f'{sheet.path}: column "{header}" holds numbers with no unit of time; name it "time_s" if they '
+            'are seconds from the run\'s start, or "time_of_year_s" if from 1 January (or end it in "_min" '
+            'or "_h"). If they are the day numbers of a spreadsheet, format them as dates'
         ) from None
+    if np.abs(numbers).max() * scale > 1000 * YEAR:
+        raise InputError(f'{sheet.path}: column "{header}" runs past 1000 years; check its unit')
+    from_new_year = bool(stated or _FROM_NEW_YEAR.search(header) or "ofyear" in plain_name(name))
+    return TimeColumns([column], [], numbers * scale, from_new_year=from_new_year)
 
 
 def _unix_stamps(numbers: Array) -> list[Stamp]:
@@ -145,81 +198,5 @@ def _unix_stamps(numbers: Array) -> list[Stamp]:
         if numbers.min() >= 9e8 * scale and numbers.max() < 4.2e9 * scale:
             days, seconds = np.divmod(numbers / scale, DAY)
             pairs = zip(days.tolist(), seconds.tolist(), strict=True)
-            return [Stamp(_EPOCH.date() + timedelta(day), second, "UTC") for day, second in pairs]
+            return [Stamp(date(1970, 1, 1) + timedelta(day), second, "UTC") for day, second in pairs]
     return []
-
-
-def _from_stamps(
-    sheet: Sheet, stamps: list[Stamp], columns: list[int], timezone: str | None, place: Callable[[int], str]
-) -> Times:
-    if mixed := [row for row, stamp in enumerate(stamps) if stamp.has_year != stamps[0].has_year]:
-        raise InputError(f"{place(mixed[0])}: some dates have a year and some have none; write all alike")
-    rows = np.arange(len(stamps))
-    steps = np.diff([stamp.day.toordinal() * DAY + stamp.seconds for stamp in stamps])
-    if np.sum(steps < 0) > np.sum(steps > 0):  # newest first
-        rows, stamps = rows[::-1], stamps[::-1]
-    typical = not stamps[0].has_year or _months_of_mixed_years(stamps)
-    if typical:
-        stamps = _in_typical_year(stamps, sheet, timezone)
-    moments, notes = standard_times(stamps, timezone, lambda index: place(rows[index]))
-    seconds = np.array([(moment - moments[0]).total_seconds() for moment in moments])
-    wall_start = moments[0] if timezone is None and not stamps[0].zone and not typical else None
-    seconds, rows = _in_order(sheet, seconds, rows, wall_start)
-    times_of_day = {stamp.seconds for stamp in stamps}
-    ending = DAY in times_of_day and 0 not in times_of_day
-    ending = ending or any("ending" in sheet.headers[column].casefold() for column in columns)
-    return Times(
-        Timeline(sheet.path, sheet.lines[rows], seconds, moments[0], typical, ending), rows, columns, notes
-    )
-
-
-def _months_of_mixed_years(stamps: list[Stamp]) -> bool:
-    """Whether the rows run through one year, with months taken from different ones."""
-    keys = [(stamp.day.month, stamp.day.day, stamp.seconds) for stamp in stamps]
-    years = {(stamp.day.month, stamp.day.year) for stamp in stamps}
-    months = {month for month, _ in years}
-    return len({year for _, year in years}) > 1 and len(years) == len(months) and keys == sorted(keys)
-
-
-def _in_typical_year(stamps: list[Stamp], sheet: Sheet, timezone: str | None) -> list[Stamp]:
-    if timezone is not None and not stamps[0].zone:
-        raise InputError(f"{sheet.path}: its dates are of no one year, so it takes no timezone; remove that")
-    years = typical_years(*np.array([(stamp.day.month, stamp.day.day) for stamp in stamps]).T).tolist()
-    if years[-1] > years[0] and (years[-1] - years[0], stamps[-1].day) > (1, stamps[0].day):
-        raise InputError(f"{sheet.path}: covers more than a year, but its dates have no year; add it")
-    try:
-        return [
-            replace(stamp, day=stamp.day.replace(year)) for stamp, year in zip(stamps, years, strict=True)
-        ]
-    except ValueError:
-        raise InputError(f"{sheet.path}: has 29 February in two years running; add the years") from None
-
-
-def _in_order(sheet: Sheet, seconds: Array, rows: Rows, wall_start: datetime | None) -> tuple[Array, Rows]:
-    """Drop rows that were saved twice, and refuse any other time that does not move forwards.
-
-    `wall_start` is the first time of a file that may follow daylight saving without saying so.
-    """
-    steps = np.diff(seconds)
-    usual = float(np.median(steps))
-    kept = np.ones(len(rows), dtype=bool)
-    skips_an_hour = (np.abs(steps - usual - 3600) < 60) & (usual <= 3600)
-    for index in np.flatnonzero((steps < TOLERANCE) | skips_an_hour):
-        earlier, later = rows[index], rows[index + 1]
-        place = f"{sheet.path}, line {sheet.lines[later]}"
-        moment = wall_start and wall_start + timedelta(seconds=seconds[index])
-        if moment and near_clock_change(moment) and abs(abs(steps[index] - usual) - 3600) < 60:
-            raise InputError(
-                f"{place}: the time jumps by an hour, as it does for daylight saving; {GIVE_TIMEZONE}"
-            )
-        if steps[index] < TOLERANCE:
-            if not np.array_equal(sheet.cells[earlier], sheet.cells[later]):
-                fault = "is the same as" if steps[index] > -TOLERANCE else "comes before"
-                raise InputError(
-                    f"{place}: its time {fault} that of line {sheet.lines[earlier]}; sort the rows by time, "
-                    "and keep one for each"
-                )
-            kept[index + 1] = False
-    if kept.sum() < 2:
-        raise InputError(f"{sheet.path}: all rows have the same time; a series needs two or more")
-    return seconds[kept], rows[kept]

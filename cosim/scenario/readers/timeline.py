@@ -25,7 +25,7 @@ class Timeline:
     """The times of two or more rows, in rising order."""
 
     path: Path
-    lines: NDArray[np.int64]  # where each row is in the file
+    lines: NDArray[np.int64]  # where each row is in the file; 0 for a time that only other columns have
     seconds: Array  # from `origin`; without one, from the start of the run
     origin: datetime | None = None
     typical: bool = False  # the dates stand for any year
@@ -40,12 +40,12 @@ class Timeline:
     @cached_property
     def spacing(self) -> float:
         """The usual time between rows, in seconds."""
-        return float(np.quantile(np.diff(self.seconds), 0.5, method="lower"))
+        return float(np.quantile(np.diff(self.seconds[self.lines > 0]), 0.5, method="lower"))
 
     @cached_property
     def longest_hold(self) -> float:
         """The same, but a file that has a row only where its value changes may hold one for longer."""
-        intervals = np.diff(self.seconds)
+        intervals = np.diff(self.seconds[self.lines > 0])
         if np.mean(np.abs(intervals - self.spacing) <= self.spacing / 10) >= 0.7:
             return self.spacing
         return float(np.quantile(intervals, 0.9, method="lower"))

@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from functools import lru_cache
+from itertools import pairwise
 from typing import Any
 
 from cosim.common.errors import InputError, warn
@@ -44,49 +45,62 @@ def is_unit(text: str) -> bool:
     """Whether a cell looks like a unit, as those in a row of units under the headers do."""
     return bool(
         re.fullmatch(r"[\[(].*[\])]|[-%$€£]|\S{1,8}/\S{1,8}", text)
-        or _spelling(text) in HEADER_SPELLINGS.values()
+        or spelling(text) in HEADER_SPELLINGS.values()
         or split_header(f"x {text}") == ("x", _normalise(text))
     )
+
+
+def rate_in(text: str) -> str | None:
+    """The unit of a price or an emission factor in a text, such as "EUR/MWh"."""
+    match = re.search(_RATE.pattern, _normalise(text), re.IGNORECASE)
+    return match[0].strip(" _") if match and _per_kilowatt_hour(text) else None
 
 
 def with_unit(header: str, unit: str, where: str) -> str:
     """A header joined with its cell in a row of units, which may repeat a unit that it has already."""
     own = split_header(header)[1] if header.endswith(("]", ")", "}")) else None
-    if not unit or (own and _spelling(own) == _spelling(unit)):
+    if not unit or (own and spelling(own) == spelling(unit)):
         return header
     rates = {_per_kilowatt_hour(text) for text in (own or "", unit)} - {None}
-    if own and (len(rates) == 2 or {_spelling(own), _spelling(unit)} <= set(HEADER_SPELLINGS.values())):
+    if own and (len(rates) == 2 or {spelling(own), spelling(unit)} <= set(HEADER_SPELLINGS.values())):
         raise InputError(f'{where}: "{header}" has "{unit}" in the row of units under it; mend one')
     return header if own and _per_kilowatt_hour(own) else f"{header} [{unit}]"
 
 
-def conversion(header: str, given: str | None, quantity: Quantity, spacing: float, where: str) -> Conversion:
-    """How to convert a column whose unit is in its header, is `given`, or both.
+def conversion(
+    header: str, given: str | None, quantity: Quantity, spacing: float, where: str, in_rows: str | None = None
+) -> Conversion:
+    """How to convert a column whose unit is in its header, is `in_rows` or is `given`. All must agree.
 
     `spacing` is the time between rows, in seconds. `where` starts each message.
     """
-    in_header = header if quantity == "plain" else split_header(header)[1]
     if quantity == "input":
         if given is not None:
             raise InputError(f"{where}: values go to the FMU as they are, in its own unit; remove the unit")
         return 1.0, 0.0
+    stated = {
+        "the header says": header if quantity == "plain" else split_header(header)[1],
+        "the rows say": in_rows,
+        "the unit given is": given,
+    }
     found = {
         unit: _per_kilowatt_hour(unit) if quantity == "plain" else _physical(unit, quantity, spacing, where)
-        for unit in (in_header, given)
+        for unit in stated.values()
         if unit is not None
     }
     example = "W/m2" if quantity == "solar" else KINDS[quantity].unit or "EUR/MWh"
     if given is not None and found[given] is None:
         raise InputError(f'{where}: "{given}" is not a known unit; write one such as "{example}"')
-    known = [pair for pair in found.values() if pair is not None]
-    if len(known) == 2 and not all(map(math.isclose, *known)):
-        raise InputError(f'{where}: the header says "{in_header}", but the unit given is "{given}"; mend one')
+    known = {f'{who} "{unit}"': pair for who, unit in stated.items() if unit and (pair := found[unit])}
+    for (one, first), (other, second) in pairwise(known.items()):
+        if not all(map(math.isclose, first, second)):
+            raise InputError(f"{where}: {one}, but {other}; mend one")
     if not known and quantity != "plain":
         raise InputError(
             f"{where} has no known unit; put it in the header, as in "
             f'"{split_header(header)[0]} [{example}]", or give it beside the name of the file'
         )
-    return known[0] if known else (1.0, 0.0)
+    return next(iter(known.values()), (1.0, 0.0))
 
 
 def _normalise(text: str) -> str:
@@ -95,7 +109,8 @@ def _normalise(text: str) -> str:
     return unicodedata.normalize("NFKC", text.replace("Â²", "²")).replace("−", "-").strip()
 
 
-def _spelling(unit: str) -> str:
+def spelling(unit: str) -> str:
+    """One text for all the ways to write a common unit."""
     text = re.sub(r"\^|\*\*", "", re.sub(r"[_ ]per[_ ]", "/", _normalise(unit)))
     bare = re.sub(r"[ .]", "", text.casefold())
     return (
@@ -114,7 +129,7 @@ def _per_kilowatt_hour(unit: str) -> Conversion | None:
 
 def _physical(unit: str, quantity: Quantity, spacing: float, where: str) -> Conversion | None:
     """None if `unit` is no unit at all, as in the header "Temperature (west)"."""
-    source, target = _spelling(unit), KINDS[quantity].unit or ""
+    source, target = spelling(unit), KINDS[quantity].unit or ""
     common = parse_unit(source) if source in HEADER_SPELLINGS.values() else None
     if common and (ours := parse_unit(target)) and common.quantity == ours.quantity:
         return common.scale, common.offset

@@ -15,6 +15,7 @@ from cosim.common.wording import quoted_headers
 from cosim.scenario.clock import Clock
 from cosim.scenario.readers.epw import WeatherRecord, parse_epw
 from cosim.scenario.readers.mos import parse_mos
+from cosim.scenario.readers.providers import plain_name
 from cosim.scenario.readers.resampling import Column, on_clock
 from cosim.scenario.readers.table import Table, TimeZone, read_table
 from cosim.scenario.readers.text import parse_once
@@ -23,14 +24,15 @@ from cosim.scenario.section import Section
 
 # Headers without their unit, case, spaces and signs. The first pattern that fits any column decides.
 _OUTDOOR = (
-    r"(.*outdoorair)?(temp|t)?drybulb(temp|temperature)?(hourly|timestep)?|.*weatdrybuly?|dbt|oat|t(out|amb|ext|oa|2m)"
+    r"(.*outdoorair)?(temp|t)?drybulb(temp|temperature)?(hourly|timestep)?|.*weatdrybuly?|dbt|tdry|oat|t(out|amb|ext|oa|2m)"
     r"|(outdoor|outside|ambient|external|oa)(air)?(temp|temperature)?|temp(erature)?(out|outdoor|outside|2m)"
     r"|(aussen|luft)temperatur",
     r"(air)?temp(erature)?(air)?|tair|temperatur",
 )
 _SOLAR = (
     r"ghi|gh|.*hgloh[oa]r|global(horizontal)?(solar)?(radiation|irradiance|irradiation)?|globalstrahlung"
-    r"|shortwaveradiation",
+    r"|shortwaveradiation|globalhorizontalirradianceghiwm2",
+    r"shortwaveradiationinstant",
     r"solar(radiation|irradiance)?|sun|irradiance|radiation",
 )
 
@@ -39,7 +41,7 @@ class WeatherFile(Section):
     """A weather file, with what a CSV file does not say of itself."""
 
     file: str = Field(min_length=1)
-    """The EPW or CSV file."""
+    """The EPW, `.mos`, CSV or Excel file."""
     outdoor_column: str | None = None
     """The header of the outdoor temperature, if it is not a usual one."""
     outdoor_unit: str | None = None
@@ -55,7 +57,7 @@ class WeatherFile(Section):
 
     @model_validator(mode="after")
     def _epw_needs_nothing(self) -> Self:
-        if _parser(self.file) and (extra := [key for key, value in self if key != "file" and value]):
+        if record_parser(self.file) and (extra := [key for key, value in self if key != "file" and value]):
             raise ValueError(f"{extra[0]} is for a CSV file; EPW and .mos files have a fixed layout")
         return self
 
@@ -68,7 +70,7 @@ class Weather:
     solar: Array | None  # kW/m2, global horizontal, the mean over the step that starts there, if given
 
 
-def _parser(name: str) -> Callable[[Path], WeatherRecord] | None:
+def record_parser(name: str) -> Callable[[Path], WeatherRecord] | None:
     """The reader of a file with a fixed layout; None for a table."""
     kind = re.search(r"\.(epw|mos)(\.gz|\.txt)?$", name.lower())
     return kind and {"epw": parse_epw, "mos": parse_mos}[kind[1]]
@@ -77,7 +79,7 @@ def _parser(name: str) -> Callable[[Path], WeatherRecord] | None:
 def read_weather(source: Path | WeatherFile, clock: Clock, *, before: int = 0, after: int = 0) -> Weather:
     """The weather at `clock.times(before, after)`."""
     file = source if isinstance(source, WeatherFile) else WeatherFile(file=str(source))
-    parse = _parser(file.file)
+    parse = record_parser(file.file)
     outdoor, solar = _from_record(parse, Path(file.file), clock) if parse else _from_csv(file)
     return Weather(
         on_clock(outdoor, clock, before, after),
@@ -97,17 +99,22 @@ def _from_record(parse: Callable[[Path], WeatherRecord], path: Path, clock: Cloc
 
 
 def _from_csv(file: WeatherFile) -> tuple[Column, Column | None]:
-    table = read_table(Path(file.file), timezone=file.timezone, date_format=file.date_format)
+    table = read_table([Path(file.file)], timezone=file.timezone, date_format=file.date_format)
     outdoor = file.outdoor_column or _recognise(table, _OUTDOOR, file, "outdoor_column")
     solar = file.solar_column or _recognise(table, _SOLAR, file, "solar_column")
+    if solar is None and table.provider.name == "PVGIS" and not table.provider.notes:
+        solar = "G(i)"  # on a plane that its titles show to be flat
     if outdoor is None or (solar is None and file.solar_unit is not None):
         key = "outdoor_column" if outdoor is None else "solar_column"
         raise InputError(
             f"{file.file}: give the {key}, as none of {quoted_headers(table.columns)} has a usual name"
         )
     similar = [name for name in table.columns if re.search(r"(?i)sol|sun|rad|strahl|dni|dhi|w.m", name)]
-    if solar is None and similar:
-        warn(f"{file.file}: no sun is read; if it is among {quoted_headers(similar)}, give the solar_column")
+    if solar is None and similar and not table.provider.notes:
+        warn(
+            f"{file.file}: no sun is read; if the global horizontal irradiance, not just its direct or "
+            f"diffuse part, is among {quoted_headers(similar)}, give the solar_column"
+        )
     return (
         table.column(outdoor, "outdoor", file.outdoor_unit),
         None if solar is None else table.column(solar, "solar", file.solar_unit),
@@ -119,10 +126,7 @@ def _recognise(table: Table, patterns: tuple[str, ...], file: WeatherFile, key: 
         found = [
             header
             for header in table.columns
-            if any(
-                re.fullmatch(pattern, re.sub(r"[\W_]", "", name.casefold()))
-                for name in (header, split_header(header)[0])
-            )
+            if any(re.fullmatch(pattern, plain_name(name)) for name in (header, split_header(header)[0]))
         ]
         if len(found) > 1:
             raise InputError(f"{file.file}: give the {key}, as it could be any of {quoted_headers(found)}")

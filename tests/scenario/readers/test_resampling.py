@@ -40,7 +40,7 @@ def test_temperature_is_interpolated_and_a_setpoint_held(tmp_path):
 def test_a_tariff_needs_a_row_only_where_it_changes(tmp_path):
     hours = [24 * day + hour for day in range(3) for hour in (0, 12, 14, 16, 18)]
     with collect_warnings() as warnings:
-        assert series(tmp_path, hourly("time,price", hours), run=DAY)[10:15] == [0, 0, 12, 12, 14]
+        assert series(tmp_path, hourly("time,price [$/kWh]", hours), run=DAY)[10:15] == [0, 0, 12, 12, 14]
     assert warnings == []
 
 
@@ -69,7 +69,7 @@ def test_a_run_outside_the_file_is_refused(tmp_path, start):
 def test_a_day_of_rows_covers_a_day(tmp_path):
     text = hourly("time,x [degC]", list(range(24)))
     with collect_warnings() as warnings:
-        assert series(tmp_path, text, "plain", DAY) == [*range(24), 23]
+        assert series(tmp_path, text.replace("degC", "kW"), "gain", DAY) == [*range(24), 23]
         assert warnings == []
         assert series(tmp_path, text, "outdoor", DAY) == [*range(24), 23]
     assert "ends 1h early" in warnings[0]
@@ -77,7 +77,7 @@ def test_a_day_of_rows_covers_a_day(tmp_path):
 
 @pytest.mark.parametrize("quantity", ["plain", "outdoor"])
 def test_a_forecast_repeats_the_nearest_day(tmp_path, quantity):
-    text = hourly("time,x [degC]", list(range(48)))
+    text = hourly("time,x [degC]" if quantity == "outdoor" else "time,x [$/kWh]", list(range(48)))
     with collect_warnings() as warnings:
         values = series(tmp_path, text, quantity, DAY, before=48, after=71)
     assert values == [*range(24)] * 3 + [*range(24, 48)] * 3
