@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from cosim.scenario.readers.cells import Sheet
 from cosim.scenario.readers.dates import looks_like_date
 from cosim.scenario.readers.numbers import holds_numbers, is_value
 from cosim.scenario.readers.providers import plain_name
-from cosim.scenario.readers.time_column import TimeColumns, date_columns
+from cosim.scenario.readers.time_column import TimeColumns, time_columns
 from cosim.scenario.readers.timeline import Rows
 from cosim.scenario.readers.timezones import zone_in_header
 from cosim.scenario.readers.units import split_header
@@ -36,23 +36,30 @@ class Group:
 
 
 def side_by_side(sheet: Sheet) -> list[Sheet]:
-    """The sheet, cut before each further time column that has values of its own."""
-    dates = sorted(date_columns(sheet))
-    if len(dates) < 2:
+    """The sheet, cut at each further time column that has values of its own."""
+    starts = time_columns(sheet)
+    if len(starts) < 2:
         return [sheet]
-    edges = [0, *dates[1:], len(sheet.headers)]
-    headers = [sheet.headers[index] for index in dates]
+    width, headers = len(sheet.headers), [sheet.headers[index] for index in starts]
+    times_last = starts[-1] == width - 1 and starts[0] > 0
+    edges = [0, *(index + 1 for index in starts)] if times_last else [0, *starts[1:], width]
     alike = len({re.sub(r"[\W\d_]", "", header) for header in headers} - {""}) <= 1
     regular = len(set(np.diff(edges))) == 1 and len(set(map(zone_in_header, headers))) == 1
-    valued = all(
-        any(is_value(cell) for index in range(date + 1, end) for cell in sheet.column(index) if cell)
-        for date, end in zip(dates, edges[1:], strict=True)
-    )
-    if not (valued and (alike or regular)):
+    valued = [
+        any(
+            is_value(cell)
+            for index in range(*block)
+            if index not in starts
+            for cell in sheet.column(index)
+            if cell
+        )
+        for block in pairwise(edges)
+    ]
+    if not ((alike and sum(valued) > 1) or (regular and all(valued))):
         return [sheet]
     above = sheet.titles[-2] if len(sheet.titles) > 1 else []
     blocks = []
-    for begin, end in pairwise(edges):
+    for begin, end in compress(pairwise(edges), valued):
         cells = sheet.cells[:, begin:end]
         used = (cells != "").any(axis=1)
         name = next(filter(None, above[begin:end]), f"{sheet.name} {len(blocks) + 1}")

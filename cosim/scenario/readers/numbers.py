@@ -13,6 +13,7 @@ from cosim.scenario.readers.timeline import Rows
 from cosim.scenario.readers.units import is_unit, spelling
 
 _MISSING = {"", "-", "--", "---", "–", "—", "?", "na", "n/a", "#n/a", "#nv", "nan", "null", "none", "n/e"}
+_MISSING |= {"unavailable", "unknown", "no data"}
 _SWITCHES = {"true": 1.0, "on": 1.0, "false": 0.0, "off": 0.0}
 _TIDY = str.maketrans({"−": "-", "–": "-", "\u00a0": " ", "\u202f": " ", "’": "'"} | dict.fromkeys("$€£¥"))
 _PATTERNS = {

@@ -95,6 +95,9 @@ def _pieces(
     ]
     blocks = side_by_side(replace(whole, headers=headers))
     for sheet in blocks:
+        if len(blocks) > 1 and len(sheet.lines) < 2:
+            points.notes.append(f"{sheet.place(0)}: {sheet.headers[-1]} has only this row, so it is left out")
+            continue
         columns = read_time_columns(sheet, provider, date_format)
         if columns.elapsed is not None and (timezone is not None or date_format is not None):
             raise InputError(f"{sheet.path}: has no dates, so it takes no timezone or date_format")

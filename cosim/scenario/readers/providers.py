@@ -68,7 +68,7 @@ def _facts(sheet: Sheet) -> Names:
             if match := re.fullmatch(r"([^:=,]+)[:=,][\s,]*(.+)", entry, re.DOTALL):
                 pairs.append((match[1], match[2]))
     for names, values in pairwise(sheet.titles):
-        if {"latitude", "longitude"} <= set(map(plain_name, names)):
+        if {"longitude", "utcoffsetseconds"} & set(map(plain_name, names)):
             pairs += zip(names, values, strict=False)
     return {plain_name(name.partition("(")[0]): value.strip() for name, value in pairs}
 
@@ -134,8 +134,8 @@ def _nsrdb(plain: Provider, sheet: Sheet, facts: Names, headers: Names) -> Provi
 
 
 def _tmy3(plain: Provider, sheet: Sheet, facts: Names, headers: Names) -> Provider | None:
-    """The first row is: station, name, state, offset, latitude, longitude, elevation."""
-    first = sheet.titles[0] if sheet.titles else []
+    """The row above the headers is: station, name, state, offset, latitude, longitude, elevation."""
+    first = sheet.titles[-2] if len(sheet.titles) > 1 else []
     if len(first) < 7 or not headers.keys() & {"observationtimelst", "datemmddyyyy"}:
         return None
     zone, method = _stated_offset(sheet, first[3]), facts.get("averagingmethod", "end").casefold()

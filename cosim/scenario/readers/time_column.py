@@ -61,7 +61,17 @@ def read_time_columns(sheet: Sheet, provider: Provider, date_format: str | None)
     return _elapsed(sheet, column, numbers)
 
 
-def date_columns(sheet: Sheet) -> list[int]:
+def time_columns(sheet: Sheet) -> list[int]:
+    """The columns of dates, or else the first that is headed as a time; and any with the same header."""
+    named = [index for index, header in enumerate(sheet.headers) if _TIME_NAME.search(header.casefold())]
+    found = _date_columns(sheet) or named[:1]
+    headers = {re.sub(r"\.\d+$", "", sheet.headers[index]) for index in found}  # pandas numbers its repeats
+    return sorted(
+        {*found, *(index for index in named if re.sub(r"\.\d+$", "", sheet.headers[index]) in headers)}
+    )
+
+
+def _date_columns(sheet: Sheet) -> list[int]:
     """The columns whose first cell is a date."""
     first_row = sheet.cells[0].tolist()
     named = [bool(_TIME_NAME.search(split_header(header)[0].casefold())) for header in sheet.headers]
@@ -96,7 +106,7 @@ def _date_cells(
     """The columns that hold the date and time, and their cells joined; None if the file has no dates."""
     first_row = sheet.cells[0].tolist()
     named = [index for index, name in enumerate(names) if _TIME_NAME.search(name)]
-    dates = date_columns(sheet) or [
+    dates = _date_columns(sheet) or [
         index for index in named if is_compact_date(first_row[index]) and _dateless(sheet, index)
     ]
     if dates and _END.search(sheet.headers[dates[0]]):

@@ -124,5 +124,6 @@ def _repeated(timeline: Timeline, start: float, first: float, last: float) -> tu
     seconds = timeline.seconds - start
     period = YEAR * np.ceil((seconds[-1] - seconds[0] - timeline.spacing / 2) / YEAR)
     shifts = period * np.arange((first - seconds[-1]) // period, (last - seconds[0]) // period + 2)
+    shifts = shifts[np.argsort(np.abs(shifts))]  # where two rows meet, the one that is not shifted counts
     distinct, index = np.unique(seconds + shifts[:, None], return_index=True)
     return distinct, index % len(seconds)

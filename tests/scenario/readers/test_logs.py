@@ -53,6 +53,9 @@ LAYOUTS = {
     "long, point by point": lambda at: save(at, long(LOG).sort_values(["point", "time"]).to_csv(index=False)),
     "long, with units": lambda at: save(at, long(BARE).assign(unit=lambda x: x["point"].map(UNITS)).to_csv()),
     "pairs": lambda at: save(at, pairs(LOG)),
+    "pairs, times last": lambda at: save(
+        at, pd.concat([LOG[n].reset_index().iloc[:, ::-1] for n in LOG], axis=1).to_csv(index=False)
+    ),
     "pairs under names": lambda at: save(at, "zone,,flow,\n" + pairs(pd.concat(POINTS.values(), axis=1))),
     "units in cells": lambda at: save(at, (BARE.astype(str).add([" °C {ok}", "kg/s"])).to_csv()),
     "a file a point": lambda at: folder_of(at, POINTS),
@@ -115,6 +118,18 @@ def test_each_point_keeps_its_own_times(tmp_path):
     frame.loc[frame["point"] == "flow [kg/s]", "time"] += pd.Timedelta("3s")
     found, told = stretches(tmp_path, frame.rename(columns={"point": "Name"}).to_csv(index=False))
     assert (spans(found), told) == ([(0, 289)], "")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "time_h,a,time_h,b\n0,1,1,5\n1,2,2,6\n",
+        "time,a,time,b\n2023-07-15 00:00,1,,\n2023-07-15 01:00,2,2023-07-15 01:00,5\n,,2023-07-15 02:00,6\n",
+    ],
+)
+def test_a_later_time_column_is_never_ignored(tmp_path, text):
+    values = read_table(save(tmp_path, text)).column("b", "plain").values
+    assert np.array_equal(values, [np.nan, 5, 6], equal_nan=True)
 
 
 def test_a_long_gap_parts_the_log_and_a_short_one_is_bridged(tmp_path):

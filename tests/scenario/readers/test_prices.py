@@ -165,6 +165,8 @@ def test_the_advice_on_a_bare_count_of_seconds(tmp_path):
     name = advice(tmp_path, text, r'"(\w+)" if from 1 January')
     assert series(tmp_path, text.replace("time", name), run=run) == [195, 196]
     assert series(tmp_path, "# seconds since January 1\n" + text, run=run) == [195, 196]
+    closed = rows(f"{name},x [$/kWh]", range(0, 366 * 86400, 86400))
+    assert series(tmp_path, closed, run=clock("01-01", "1d", "1d")) == [0, 1]
     with collect_warnings() as warnings:
         assert series(tmp_path, text.replace("time", "time_s"), run=run) == [0, 1]
     assert name in warnings[0]
