@@ -17,6 +17,7 @@ class Settings:
     beta: float
     tau: float
     initial_bound: float | None  # in place of V_max
+    freedom: float  # K of error at which the Lyapunov bounds stop shrinking; 0 for the least that works
     weights: Weights
     state_limits: tuple[float, float]  # degC, the set X
     noise: NoiseLevels
@@ -25,7 +26,7 @@ class Settings:
     replan: int  # steps between two plans of the reference
     solver: SolverOptions
 
-    lead: int  # steps over which a coming drop of the set-point is ramped in
+    lead: int  # steps over which a coming tightening of the band is ramped in
     proportional_gain: float | None  # of input per K; None to tune it
     integral_time: float | None  # s; None to tune it
     deadband: float  # K

@@ -4,16 +4,19 @@
 from collections.abc import Callable
 from functools import partial
 
-from .baselines.pi import PiController
-from .baselines.thermostat import Thermostat
+from .baselines.conventional import Conventional, Native
+from .baselines.rule import Rule
 from .model.actuator import Actuator
 from .model.air import Air
 from .model.estimator import Estimator, NoiseLevels
+from .model.heat import Heat
 from .model.model import Model, Task
-from .model.network import Mass, Network, load_vector
+from .model.network import Emitter, Mass, Network, load_table
+from .model.setpoints import heat_from_meters, response
 from .model.steady_state import UnreachableTarget, steady_power
 from .mpc.controller import Mpc
 from .mpc.planner import Planner
+from .mpc.requests import setpoints_for
 from .mpc.terminal import Weights
 from .protocol.inputs import FlowLimits, InputSpace
 from .protocol.messages import Controller, Decision, DesignError, Forecast, Observation
@@ -25,6 +28,8 @@ BUILT_IN: dict[str, Callable[[Task, Settings], Controller]] = {
     "lempc": partial(Mpc, kind="lempc"),
     "tracking": partial(Mpc, kind="tracking"),
     "empc": partial(Mpc, kind="empc"),
-    "pi": PiController,
-    "thermostat": Thermostat,
+    "pi": partial(Conventional, kind="pi"),
+    "thermostat": partial(Conventional, kind="thermostat"),
+    "rule": Rule,
+    "native": Native,
 }

@@ -7,8 +7,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[1]
 # A part may import from those before it.
 LAYERS = (
-    *("controllers", "common", "scenario", "export", "world", "control", "plant.protocol"),
-    *("plant.fmu.reading", "plant.fmu.running", "plant.fmu.wiring", "plant"),
+    *("controllers", "common", "scenario", "export", "plant.fmu.reading", "world", "control"),
+    *("plant.protocol", "plant.fmu.running", "plant.fmu.wiring", "plant"),
     *("results", "simulation", "fitting", "study", "cli", "__main__"),
 )
 MODULES = {

@@ -25,7 +25,7 @@ class Air(Actuator):
         """u c_p (T_s - T), in eq. (32)."""
         return inputs * self.specific_heat * (self.supply_temperature - air)
 
-    def power(self, air: ca.SX, inputs: ca.SX, total: ca.SX, corner: float) -> ca.SX:
+    def power(self, air: ca.SX, inputs: ca.SX, total: ca.SX, outdoor: ca.SX, corner: float) -> ca.SX:
         """fan (sum u)^3 + sum u c_p (|T_s - T| / eta_c + reheat |T_h - T| / eta_h): eq. (33)."""
         cooling = ca.sqrt((air - self.supply_temperature) ** 2 + corner**2)
         heating = ca.sqrt((self.heating_temperature - air) ** 2 + corner**2)

@@ -11,7 +11,6 @@ from ..protocol.inputs import Array
 from ..protocol.messages import Observation
 from ..solvers.buffered import Buffered
 from .model import Model
-from .network import load_vector
 
 _UNKNOWN_MASS = 2.0  # K, the deviation of a mass temperature from the air's at the start
 _UNKNOWN_GAIN_HOURS = 6.0  # the gain at the start is as uncertain as this much drift makes it
@@ -40,7 +39,7 @@ class Estimator:
     """For given inputs the model is linear in its state, so this is an exact time-varying Kalman filter.
 
     With `exact_model`, the model and the readings are taken as exact, as the paper does: there is no
-    disturbance, the air is as measured, and only the mass is estimated.
+    disturbance, the air is as measured, and only the other states are estimated.
     """
 
     def __init__(self, model: Model, noise: NoiseLevels, *, exact_model: bool) -> None:
@@ -54,9 +53,11 @@ class Estimator:
             np.diag(np.repeat((noise.state**2, noise.state**2, drift), counts)) * model.step / 3600
         )
         self._sensor = noise.sensor**2 * np.eye(n)
-        self._covariance = np.diag(
-            np.repeat((noise.sensor**2, _UNKNOWN_MASS**2, _UNKNOWN_GAIN_HOURS * drift), counts)
-        )
+        unknown = np.repeat((noise.sensor**2, _UNKNOWN_MASS**2, _UNKNOWN_GAIN_HOURS * drift), counts)
+        if emitter := model.network.emitter:
+            most = np.abs(model.inputs.upper * model.inputs.effect).reshape(-1, n).max(axis=0)
+            unknown[states - n : states] += (most * emitter.resistance / 2) ** 2
+        self._model, self._covariance = model, np.diag(unknown)
         self._joint = np.zeros(states + n)
         self._load: Array | None = None
         self.prediction_error = np.full(n, np.nan)  # K, the reading less what was predicted a step ago
@@ -73,10 +74,12 @@ class Estimator:
 
     def update(self, observation: Observation) -> None:
         """Predict over the step that has passed, and correct with the new readings."""
-        if self._load is None:
+        applied = self._model.inputs_of(
+            np.concatenate(list(observation.previous.values())), observation.delivered_heat
+        )
+        if self._load is None or np.isnan(applied).any():  # what the building's own controls did is not known
             self._joint[: self._states] = np.resize(observation.temperature, self._states)
         else:
-            applied = np.concatenate(list(observation.previous.values()))
             predicted, jacobian = self._transition(self._joint, applied, self._load)
             self.prediction_error = observation.temperature - predicted[: self._zones]
             self._joint = predicted.copy()
@@ -87,8 +90,7 @@ class Estimator:
                 np.copyto(self._joint[: self._zones], observation.temperature, where=observation.fresh)
             self.prediction_error[~observation.fresh] = np.nan
             self.correction = self.state - predicted[: self._states]
-        forecast = observation.forecast
-        self._load = load_vector(forecast.outdoor[0], forecast.solar[0], forecast.gain[0])
+        self._load = self._model.loads(observation.forecast, 1)[0]
 
     def _correct(self, observation: Observation) -> None:
         # Zeroing a missing reading's row and column is the same as leaving it out.

@@ -9,15 +9,18 @@ import casadi as ca
 import numpy as np
 
 from ..protocol.inputs import Array, Input, InputSpace, SharedLimit
-from ..protocol.messages import DesignError
+from ..protocol.messages import DesignError, Forecast
 from .actuator import Actuator
-from .network import Network, Values, capacities, heat_balance
+from .network import Network, Values, capacities, heat_balance, load_table
 
 # RK4 is stable while the fastest rate times the sub-step is below 2.78, and within 0.02 of exact up to this.
 _RK4_REACH = 1.25
 _MAX_SUBSTEPS = 100
 # IPOPT needs two derivatives, so the optimiser rounds a kink of the power off over this many kelvin.
 _CORNER = 0.02
+_ROOM = 24.0  # degC, at which an input's effect is typical
+_SETPOINTS = (-50.0, 100.0)  # degC
+_APART = 1e-10  # K between two set-points, so that rounding does not cross them
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,6 +31,8 @@ class Model:
     actuators: tuple[Actuator, ...]
     step: float  # s
     integrator: Literal["euler", "rk4"]
+    setpoints: bool = False  # the actuators are the building's own, and follow its thermostats
+    base_power: tuple[float, float] = (0.0, 0.0)  # kW of each fuel with all inputs at zero
 
     @property
     def zones(self) -> int:
@@ -39,9 +44,20 @@ class Model:
 
     @cached_property
     def inputs(self) -> InputSpace:
+        """What f takes and a plan chooses. With set-points it is the heat that the HVAC delivers."""
+        effects = self.signs * np.maximum(self.signs * self.heat_per_unit(np.full(self.zones, _ROOM)), 1e-3)
         inputs = tuple(
-            Input(name=each.name, zone=zone, unit=each.unit, upper=upper)
-            for each in self.actuators
+            Input(
+                name=each.name,
+                zone=zone,
+                unit=each.unit,
+                lower=each.lower[zone] if each.lower else 0.0,
+                upper=upper,
+                rest=each.lower[zone] if each.lower else 0.0,
+                scale=each.scale[zone] if each.scale else 1.0,
+                effect=float(effects[at * self.zones + zone]),
+            )
+            for at, each in enumerate(self.actuators)
             for zone, upper in enumerate(each.upper)
         )
         shared = tuple(
@@ -54,9 +70,41 @@ class Model:
         return InputSpace(inputs, shared)
 
     @cached_property
+    def commands(self) -> InputSpace:
+        """What a controller sends: the inputs, or for each of them a set-point."""
+        if not self.setpoints:
+            return self.inputs
+        commands = tuple(
+            Input(
+                name=f"{each.name}_setpoint",
+                zone=each.zone,
+                unit="degC",
+                lower=_SETPOINTS[0],
+                upper=_SETPOINTS[1],
+                rest=_SETPOINTS[int(each.effect < 0)],
+            )
+            for each in self.inputs.inputs
+        )
+        orders = np.sign(np.subtract(*self.inputs.sides)) if self.inputs.two_sided else ()
+        return InputSpace(commands, tuple(SharedLimit("order", tuple(row), -_APART) for row in orders))
+
+    def inputs_of(self, commands: Array, delivered_heat: Array | None) -> Array:
+        """The inputs that acted, along the last axis. Heat that no actuator gives is a negative one."""
+        if not self.setpoints:
+            return commands
+        assert delivered_heat is not None
+        signed = self.signs * np.tile(delivered_heat, len(self.actuators))
+        return np.maximum(signed, 0.0) if self.inputs.two_sided else signed
+
+    @cached_property
     def signs(self) -> Array:
         """For each input, 1 if it heats and -1 if it cools."""
         return np.repeat([float(each.sign) for each in self.actuators], self.zones)
+
+    @property
+    def invertible(self) -> bool:
+        """Whether each zone has one input, from zero up, that acts on its air at once."""
+        return len(self.actuators) == 1 and not (self.network.emitter or self.actuators[0].lower)
 
     @property
     def dynamics(self) -> ca.Function:
@@ -67,21 +115,35 @@ class Model:
         """For each input, the kW that a unit of it gives to its zone at these temperatures."""
         return np.concatenate([each.heat(air, np.ones_like(air)) for each in self.actuators], axis=-1)
 
-    def stage_cost(
-        self, air: ca.SX, inputs: ca.SX, totals: ca.SX | None = None, corner: float = _CORNER
-    ) -> ca.SX:
-        """l_e, in kW. An optimiser gives the shared limits' sums as variables, to keep its Hessian sparse."""
-        given = iter(() if totals is None else ca.vertsplit(totals))
-        return sum(
-            each.power(
-                air, own, next(given, ca.sum1(own)) if math.isfinite(each.total) else ca.sum1(own), corner
-            )
-            for each, own in zip(self.actuators, ca.vertsplit(inputs, self.zones), strict=True)
+    def loads(self, known: Forecast, rows: int | None = None) -> Array:
+        """The load of each of a forecast's first steps."""
+        hour = None if known.hour is None else known.hour[:rows]
+        return load_table(
+            self.network, self.step, known.outdoor[:rows], known.solar[:rows], known.gain[:rows], hour
         )
 
-    def power(self, air: Array, inputs: Array) -> Array:
-        """The exact l_e for each row of air temperatures and inputs."""
-        return _power(self)(air.T, inputs.T).full().ravel()
+    def prices(self, known: Forecast) -> tuple[Array, float]:
+        """Each step's price of the two fuels, and the mean size of those that the actuators pay."""
+        prices = (known.price, 0 * known.price if known.fuel_price is None else known.fuel_price)
+        paid = [prices[not electric] for electric in {each.electric for each in self.actuators}]
+        return np.column_stack(prices), float(np.abs(paid).sum()) / np.size(paid) or 1.0
+
+    def stage_cost(
+        self, air: ca.SX, inputs: ca.SX, outdoor: ca.SX, totals: ca.SX | None = None, corner: float = _CORNER
+    ) -> ca.SX:
+        """l_e: the kW of electricity, and of the other fuel.
+
+        An optimiser gives the shared limits' sums as variables of their own, to keep its Hessian sparse.
+        """
+        given, power = iter(() if totals is None else ca.vertsplit(totals)), ca.SX(ca.DM(self.base_power))
+        for each, own in zip(self.actuators, ca.vertsplit(inputs, self.zones), strict=True):
+            total = next(given, ca.sum1(own)) if math.isfinite(each.total) else ca.sum1(own)
+            power[0 if each.electric else 1] += each.power(air, own, total, outdoor, corner)
+        return power
+
+    def power(self, air: Array, inputs: Array, outdoor: Array | float) -> Array:
+        """The exact l_e, with a row for each row of air temperatures and inputs."""
+        return _power(self)(air.T, inputs.T, np.atleast_2d(outdoor)).full().T
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,12 +151,14 @@ class Task:
     """A model, and the typical conditions under which it has to keep its zones comfortable."""
 
     model: Model
-    load: Values  # the mean load, as `network.load_vector` orders it
+    load: Values  # the mean load, as `Model.loads` orders it
     lower: Values  # degC, the mean lower edge of the target set X_inf
     upper: Values  # degC, its mean upper edge; the same for a set-point
     steady_load: bool  # the load and the price never change
     steady_target: bool  # the set-point or band never changes
     demand_charge: float  # per kW of peak power
+    prices: tuple[float, float] = (1.0, 0.0)  # the mean of each fuel's, relative to their sum
+    steps: int = 1  # of the run
 
     @property
     def banded(self) -> bool:
@@ -108,7 +172,8 @@ class Task:
 @lru_cache(maxsize=16)
 def _power(model: Model) -> ca.Function:
     air, inputs = ca.SX.sym("air", model.zones), ca.SX.sym("u", len(model.inputs))
-    return ca.Function("power", [air, inputs], [model.stage_cost(air, inputs, corner=0.0)])
+    outdoor = ca.SX.sym("outdoor")
+    return ca.Function("power", [air, inputs, outdoor], [model.stage_cost(air, inputs, outdoor, corner=0.0)])
 
 
 @lru_cache(maxsize=16)
@@ -123,7 +188,7 @@ def derivative(model: Model) -> ca.Function:
     conductance, by_load, constant = heat_balance(network)
     heat = ca.sparsify(ca.DM(conductance)) @ state + (ca.sparsify(ca.DM(by_load)) @ load + constant)
     for actuator, own in zip(model.actuators, ca.vertsplit(inputs, n), strict=True):
-        heat[:n] += actuator.heat(state[:n], own)
+        heat[network.heated_by(actuator.name)] += actuator.heat(state[:n], own)
     return ca.Function("derivative", [state, inputs, load], [heat / capacities(network)])
 
 

@@ -1,6 +1,6 @@
 """The building's fabric as a network of resistances and capacities: eq. (32) without its supply air.
 
-The state is each zone's air temperature, followed by each zone's mass temperature if the model has mass.
+The state is each zone's air temperature, then each zone's mass and emitter temperature, if there are such.
 The load is the outdoor temperature, the irradiance, and then each zone's heat gain.
 """
 
@@ -24,6 +24,15 @@ class Mass:
 
 
 @dataclass(frozen=True, kw_only=True)
+class Emitter:
+    """A radiator or a slab in each zone, which some inputs heat or cool in place of the air."""
+
+    capacity: Values  # kJ/K
+    resistance: Values  # K/kW, to the zone's air
+    inputs: tuple[str, ...]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Network:
     """Well-mixed zones."""
 
@@ -33,6 +42,9 @@ class Network:
     aperture: Values  # m2 of global horizontal irradiance absorbed by the air
     base_gain: Values  # kW, present on top of the forecast gain
     mass: Mass | None
+    emitter: Emitter | None = None
+    daily_gain: tuple[Values, ...] | None = None  # further kW for each hour of the day, and in it each zone
+    names: tuple[str, ...] = ()  # of the zones, for messages
 
     @property
     def zones(self) -> int:
@@ -40,16 +52,36 @@ class Network:
 
     @property
     def states(self) -> int:
-        return self.zones * (2 if self.mass else 1)
+        return self.zones * (1 + bool(self.mass) + bool(self.emitter))
 
     @property
     def loads(self) -> int:
         return 2 + self.zones
 
+    def zone(self, index: int) -> str:
+        """A zone as a message names it."""
+        return f"zone {self.names[index] if self.names else index + 1}"
 
-def load_vector(outdoor: float, solar: float, gain: Array | Values) -> Array:
-    """Put outdoor temperature (degC), irradiance (kW/m2) and gains (kW) in the order that f takes them."""
-    return np.concatenate(((outdoor, solar), gain))
+    def heated_by(self, name: str) -> slice:
+        """The states that an input's heat flows into."""
+        first = self.states - self.zones if self.emitter and name in self.emitter.inputs else 0
+        return slice(first, first + self.zones)
+
+
+def load_table(
+    network: Network, step: float, outdoor: Array, solar: Array, gain: Array, hour: Array | None
+) -> Array:
+    """The load of each step, from degC outdoors, kW/m2 of sun, kW of known gain, and the time of day."""
+    if network.daily_gain:
+        assert hour is not None
+        total = np.vstack(
+            (np.zeros(network.zones), np.cumsum(network.daily_gain * 2, axis=0))
+        )  # over two days
+        before, after = (
+            [np.interp(at, np.arange(49), zone) for zone in total.T] for at in (hour, hour + step / 3600)
+        )
+        gain = gain + np.subtract(after, before).T * (3600 / step)
+    return np.column_stack((outdoor, solar, gain))
 
 
 def heat_balance(network: Network) -> tuple[Array, Array, Array]:
@@ -65,8 +97,13 @@ def heat_balance(network: Network) -> tuple[Array, Array, Array]:
     constant[air] = network.base_gain
     if network.mass:
         links += [(zone, network.zones + zone, r) for zone, r in enumerate(network.mass.resistance)]
-        by_load[network.zones :, 0] = np.reciprocal(network.mass.outdoor_resistance)
-        by_load[network.zones :, 1] = network.mass.aperture
+        by_load[network.zones + air, 0] = np.reciprocal(network.mass.outdoor_resistance)
+        by_load[network.zones + air, 1] = network.mass.aperture
+    if network.emitter:
+        links += [
+            (zone, network.states - network.zones + zone, r)
+            for zone, r in enumerate(network.emitter.resistance)
+        ]
     for first, second, resistance in links:
         conductance[first, second] += 1 / resistance
         conductance[second, first] += 1 / resistance
@@ -76,4 +113,4 @@ def heat_balance(network: Network) -> tuple[Array, Array, Array]:
 
 def capacities(network: Network) -> Array:
     """Each state's heat capacity, kJ/K."""
-    return np.array(network.capacity + (network.mass.capacity if network.mass else ()))
+    return np.concatenate([part.capacity for part in (network, network.mass, network.emitter) if part])

@@ -20,12 +20,13 @@ from .plan import Constraints, Plan, Simulator
 from .plan_selection import PlanSelector, Selection
 from .planner import Planner
 from .problem import Problem
-from .reference import Reference
-from .target import MovingTarget, SteadyTarget, Target
+from .reference import PlannedReference, SteadyReference
+from .requests import ThermostatOffset, setpoints_for
 
-# The floor under the Lyapunov bounds, for each zone and step of the horizon: an error of about 0.3 mK.
-_FLOOR = 1e-7
+_FLOOR = 1e-7  # K^2 under the Lyapunov bounds with no freedom: an error of about 0.3 mK
+_STRAY = 0.2  # K from its reference, or twice the freedom, from where a zone has the planner start again
 _SHORT = 0.01  # K
+_IDLE = 1e-4
 _FULL = 0.999  # of a limit
 # Where V_max is not known, the bounds start at this times the least V. In the paper's case the ratio is 2.4.
 _HEADROOM = 3.0
@@ -45,8 +46,11 @@ class Mpc:
         ]
         self._task, self._settings = task, settings
         self._estimator = Estimator(model, settings.noise, exact_model=not settings.robust)
-        self._target = _target(task, found, settings)
-        self._reference = Reference(model, steps)
+        self._reference = _reference(task, found, settings)
+        self._offset = ThermostatOffset(model) if model.setpoints else None
+        self._floor = (settings.freedom**2 or _FLOOR) * settings.weights.state * model.zones * steps
+        # Robust mode proves nothing, and a smaller set than the bounds allow would only relax its steps.
+        self._level = max(found.value.terminal.level, self._floor * settings.robust)
         self.horizon = Horizon(model, steps)
         self.simulator = Simulator(model, steps, found.value, settings.beta, settings.state_limits)
         tracking, economic = _formulations(task, found, settings, kind)
@@ -70,7 +74,7 @@ class Mpc:
             self._bounds = self._first_bounds(shifted)
         lyapunov = self._bounds
         xi, zeta = (lyapunov.xi, lyapunov.zeta) if lyapunov else (math.inf, math.inf)
-        bounds = Constraints(xi, zeta, self.design.value.terminal.level, 0.0)
+        bounds = Constraints(xi, zeta, self._level, 0.0)
         self.selection = selection = self._selector.select(horizon, bounds, shifted, self._shortfall())
 
         plan = selection.plan
@@ -78,43 +82,61 @@ class Mpc:
         if lyapunov:
             lyapunov.advance(plan.value, plan.decrease)
         if self._task.demand_charge:
-            power = self._task.model.power(observation.temperature, plan.inputs[0])[0]
+            power = self._task.model.power(observation.temperature, plan.inputs[0], horizon.load[0, 0])[0, 0]
             horizon.peak = max(horizon.peak, float(power))
         note = self._note_on_start(selection) if first and not self.warnings else None
-        move = self._task.model.inputs.by_name(plan.inputs[0])
-        return Decision(move, selection.status, self._details(selection, bounds), note or self._target.note)
+        move = self._task.model.commands.by_name(self._commands(plan))
+        return Decision(
+            move, selection.status, self._details(selection, bounds), note or self._reference.note
+        )
+
+    def observe(self, observation: Observation) -> None:
+        """Learn from a step, whoever decided it."""
+        self._estimator.update(observation)
+        if self._offset:
+            self._offset.update(observation)
+
+    def _commands(self, plan: Plan) -> Array:
+        if not self._offset:
+            return plan.inputs[0]
+        model, horizon = self._task.model, self.horizon
+        air = plan.state[1, : model.zones]
+        return setpoints_for(
+            model, plan.inputs[0], air, horizon.lower[1], horizon.upper[1], self._offset.value
+        )
 
     def _look_ahead(self, observation: Observation, first: bool) -> None:
         horizon, estimator, forecast = self.horizon, self._estimator, observation.forecast
-        estimator.update(observation)
+        self.observe(observation)
         horizon.start[:] = estimator.state
         horizon.set_loads(forecast, estimator.disturbance)
         if first or not self._task.steady:
             horizon.set_prices(forecast, self._task.demand_charge)
             horizon.set_comfort_band(forecast, self._settings.margin)
-        self._reference.anchor(horizon, estimator)
-        self._reference.extend(horizon, self._target.wanted(horizon, forecast, estimator.disturbance))
+        self._reference.update(horizon, forecast, estimator)
 
     def _first_bounds(self, guess: Plan) -> LyapunovBounds:
         settings, initial = self._settings, self._initial_bound
         if initial is None:
-            least = self._selector.min_value_plan(self.horizon, self.design.value.terminal.level, guess)
+            least = self._selector.min_value_plan(self.horizon, self._level, guess)
             initial = _HEADROOM * (least or guess).value
-        floor = _FLOOR * settings.weights.state * self._task.model.zones * settings.horizon
         return LyapunovBounds(
-            m=settings.m, beta=settings.beta, tau=settings.tau, initial=initial, floor=floor
+            m=settings.m, beta=settings.beta, tau=settings.tau, initial=initial, floor=self._floor
         )
 
     def _shortfall(self) -> float:
-        """In robust mode, the K by which the reference must overshoot the target for want of cooling."""
+        """In robust mode, the K by which the reference must miss the target for want of capacity."""
         if not self._settings.robust:
             return 0.0
         horizon, model = self.horizon, self._task.model
-        above = horizon.state[1, : model.zones] - horizon.upper[1]
-        if above.max() <= _SHORT:
-            return 0.0
-        above = float((above * model.inputs.exhausted(horizon.inputs[0], _FULL)).max())
-        return above if above > _SHORT else 0.0
+        air, short = horizon.state[1, : model.zones], 0.0
+        for side, miss in zip(
+            model.inputs.sides, (horizon.lower[1] - air, air - horizon.upper[1]), strict=True
+        ):
+            if miss.max() > _SHORT:
+                full = model.inputs.exhausted(horizon.inputs[0], _FULL)
+                short = max(short, (miss * side.any(axis=1) * (side @ ~full == 0)).max())
+        return short if short > _SHORT else 0.0
 
     def _details(self, selection: Selection, bounds: Constraints) -> dict[str, float | str | Array]:
         details: dict[str, float | str | Array] = {"V": selection.plan.value, "J": selection.plan.decrease}
@@ -167,18 +189,20 @@ def _check_state_limits(task: Task, found: Design, settings: Settings) -> Iterat
     air = found.steady.state[: len(task.upper)]
     for zone in np.flatnonzero((air <= lowest) | (air >= highest))[:1]:
         yield (
-            f"controller.state_limits: under the run's mean conditions zone {zone + 1} settles at "
-            f"{air[zone]:.3g} °C, which is not inside {lowest:g} to {highest:g} °C. Steps will be "
-            f"{'relaxed' if settings.robust else 'fallbacks'} from when it gets there; widen the limits"
+            f"controller.state_limits: under the run's mean conditions {task.model.network.zone(zone)} "
+            f"settles at {air[zone]:.3g} °C, which is not inside {lowest:g} to {highest:g} °C. Steps will "
+            f"be {'relaxed' if settings.robust else 'fallbacks'} from when it gets there; widen the limits"
         )
 
 
-def _target(task: Task, found: Design, settings: Settings) -> Target:
-    if task.steady or (task.steady_target and not task.banded):
-        lower, upper = np.array(task.lower), np.array(task.upper)
-        upper -= np.minimum(settings.margin, (upper - lower) / 2)
-        air = np.minimum(found.steady.state[: len(upper)], upper)
-        return SteadyTarget(air, found.steady.inputs, upper, settings.horizon)
+def _reference(task: Task, found: Design, settings: Settings) -> SteadyReference | PlannedReference:
+    if task.model.invertible and (task.steady or (task.steady_target and not task.banded)):
+        lower, upper, (actuator,) = np.array(task.lower), np.array(task.upper), task.model.actuators
+        inset = np.minimum(settings.margin, (upper - lower) / 2)
+        air, edge = found.steady.state[: len(upper)], upper - inset if actuator.sign < 0 else lower + inset
+        # Where the best input is none, act only from the band's edge on: a wrong forecast then costs less.
+        at_edge = (found.steady.inputs < _IDLE) | (actuator.sign * (air - edge) < 0)
+        return SteadyReference(task.model, settings.horizon, np.where(at_edge, edge, air))
     planner = Planner(
         task,
         steps=settings.preview,
@@ -186,7 +210,7 @@ def _target(task: Task, found: Design, settings: Settings) -> Target:
         margin=settings.margin,
         time_limit=settings.solver.time_limit,
     )
-    return MovingTarget(planner, settings.replan)
+    return PlannedReference(planner, task, settings.replan, max(_STRAY, 2 * settings.freedom))
 
 
 def _formulations(

@@ -14,13 +14,14 @@ from ..model.steady_state import (
     why_unreachable,
     with_inputs,
 )
+from ..protocol.inputs import Array
 from ..solvers.methods import SolverOptions
 from .formulation import Formulation
 from .horizon import Horizon
 from .lyapunov import TrackingValue
 from .plan import UNBOUNDED, Simulator
 from .problem import Problem
-from .terminal import Weights, design_terminal, state_metric
+from .terminal import Weights, busiest_inputs, design_terminal, state_metric
 
 _SEARCHABLE = 40  # zones times horizon, up to which V_max is searched for
 _STARTS = 12
@@ -54,16 +55,22 @@ def design(task: Task, weights: Weights, steps: int, state_limits: tuple[float, 
 
 def _is_interior(model: Model, steady: SteadyState) -> bool:
     space, inputs = model.inputs, steady.inputs
-    room = np.concatenate((inputs - space.lower, space.upper - inputs, space.bounds - space.weights @ inputs))
-    return bool(room.min() > 1e-3 * space.clip(space.upper).mean())
+    own = np.minimum(inputs - space.lower, space.upper - inputs)[busiest_inputs(model, steady)]
+    room = np.concatenate((own, space.bounds - space.weights @ inputs))
+    return bool(
+        room.min() > 1e-3 * space.clip(space.upper * busiest_inputs(model, steady)).sum() / model.zones
+    )
 
 
 def _stand_in(model: Model, steady: SteadyState) -> SteadyState:
-    space = model.inputs
-    inputs = np.maximum(space.clip(steady.inputs), _INTERIOR * space.clip(space.upper))
-    return with_inputs(
-        model, steady, np.minimum(inputs, (1 - _INTERIOR) * space.clip(inputs / (1 - _INTERIOR)))
-    )
+    space, busiest = model.inputs, busiest_inputs(model, steady)
+
+    def above_lower(moves: Array) -> Array:
+        return space.clip(space.lower + moves * busiest) - space.lower
+
+    moves = np.maximum(above_lower(steady.inputs - space.lower), _INTERIOR * above_lower(space.upper))
+    moves = np.minimum(moves, (1 - _INTERIOR) * above_lower(moves / (1 - _INTERIOR)))
+    return with_inputs(model, steady, space.lower + moves)
 
 
 @lru_cache(maxsize=8)
@@ -79,6 +86,7 @@ def largest_value(
         not task.steady
         or task.banded
         or model.states > model.zones
+        or not model.invertible
         or found.unreachable
         or model.zones * steps > _SEARCHABLE
     ):

@@ -10,6 +10,7 @@ from itertools import accumulate, pairwise
 from typing import Literal, NamedTuple
 
 import casadi as ca
+import numpy as np
 
 from ..model.model import Model
 from ..solvers.staged import Row, Stage, StagedProgram
@@ -44,6 +45,7 @@ class Formulation:
     comfort_weight: float = 0.0  # kWh per K h outside the band; with it come the soft constraints
     demand: bool = False  # the peak power is charged for
     mean_power: bool = False  # l_e at each step's mean temperature, as a meter has it, not at its start
+    smoothing: float = 0.0  # a kW of heat at full input costs this much more, and in proportion below it
 
     @property
     def has_terminal_slack(self) -> bool:
@@ -123,10 +125,11 @@ def _stage(formulation: Formulation, shared_symbol: ca.SX) -> Stage:
 
     if formulation.objective == "economic":
         air = (state[:n] + reached[:n]) / 2 if formulation.mean_power else state[:n]
-        power = model.stage_cost(air, inputs, totals) / scale
-        cost = column[columns.price] * power + discomfort
+        power = model.stage_cost(air, inputs, column[columns.load.start], totals) / scale
+        cost = ca.dot(column[columns.price], power) + discomfort
+        cost += formulation.smoothing * ca.dot(np.abs(space.effect) / space.upper, inputs**2) / scale
         if formulation.demand:
-            rows.append(Row("peak", power - variables[at.peak]))
+            rows.append(Row("peak", power[0] - variables[at.peak]))
     else:
         cost = terms.tracking if formulation.objective == "tracking" else terms.value
 

@@ -16,16 +16,17 @@ class Columns:
 
     state: slice  # the reference state
     inputs: slice  # the reference inputs
+    least: slice  # the inputs' lower limits
     load: slice
     lower: slice
     upper: slice
-    price: slice  # relative to the typical price
+    price: slice  # of each fuel, relative to the typical price
     index: slice  # k
 
     @classmethod
     def of(cls, model: Model) -> "Columns":
-        n = model.zones
-        edges = accumulate((model.states, len(model.inputs), model.network.loads, n, n, 1, 1), initial=0)
+        n, inputs = model.zones, len(model.inputs)
+        edges = accumulate((model.states, inputs, inputs, model.network.loads, n, n, 2, 1), initial=0)
         return cls(*(slice(*pair) for pair in pairwise(edges)))
 
     @property
@@ -45,21 +46,24 @@ class Horizon:
             table[:, columns.load],
         )
         self.lower, self.upper = table[:, columns.lower], table[:, columns.upper]
-        self.price = table[:, columns.price.start]
+        self.price = table[:, columns.price]
+        self._model, self.least = model, table[:-1, columns.least]
         table[:, columns.index.start] = np.arange(steps + 1)
         self.start = np.zeros(model.states)
         self.peak = 0.0  # kW, already paid for
         self.peak_price = 0.0  # per kW, relative to the typical price
 
     def set_loads(self, forecast: Forecast, disturbance: Array) -> None:
-        rows = len(self.table)
-        self.load[:, 0], self.load[:, 1] = forecast.outdoor[:rows], forecast.solar[:rows]
-        np.add(forecast.gain[:rows], disturbance, out=self.load[:, 2:])
+        """With them, the lower limits that vary."""
+        self.load[:] = self._model.loads(forecast, len(self.table))
+        self.load[:, 2:] += disturbance
+        for name, least in forecast.minimum.items():
+            self._model.inputs.by_name(self.least)[name][:] = least[: len(self.least)]
 
     def set_prices(self, forecast: Forecast, demand_charge: float) -> None:
         """As multiples of their mean size, so that no tuning depends on the currency."""
-        typical = float(np.abs(forecast.price).sum()) / len(forecast.price) or 1.0
-        np.divide(forecast.price[: len(self.table)], typical, out=self.price)
+        prices, typical = self._model.prices(forecast)
+        np.divide(prices[: len(self.table)], typical, out=self.price)
         self.peak_price = demand_charge / typical
 
     def set_comfort_band(self, forecast: Forecast, margin: float) -> None:

@@ -9,7 +9,7 @@ import casadi as ca
 import numpy as np
 
 from ..model.model import Model
-from ..protocol.inputs import Array
+from ..protocol.inputs import Array, InputSpace
 from ..solvers.buffered import Buffered, expand_if_small
 from .horizon import Columns, Horizon
 from .lyapunov import TrackingValue
@@ -57,6 +57,17 @@ class Plan:
 UNBOUNDED = Constraints(math.inf, math.inf, math.inf, math.inf)
 
 
+def _either_side(space: InputSpace, moves: ca.SX) -> ca.SX:
+    """The same change of heat, as more of each zone's first heating input or of its first cooling input."""
+    if not space.two_sided:
+        return moves
+    heat, more = ca.sparsify(ca.DM(np.subtract(*space.sides))) @ moves, ca.SX.zeros(len(space))
+    for sign, side in zip((1, -1), space.sides, strict=True):
+        first = (side > 0).argmax(axis=1)
+        more[first] = ca.fmax(sign * heat, 0) / np.abs(space.effect[first])
+    return more
+
+
 @lru_cache(maxsize=8)
 def _rollout(
     model: Model, steps: int, value: TrackingValue, state_limits: tuple[float, float]
@@ -66,8 +77,8 @@ def _rollout(
     state, column = ca.SX.sym("x", model.states), ca.SX.sym("column", columns.width)
     deviation, feedback_from = ca.SX.sym("v", len(space)), ca.SX.sym("from")
     error, k = state - column[columns.state], column[columns.index]
-    wanted = ca.if_else(k < feedback_from, deviation, value.terminal.gain @ error)
-    inputs = space.clip_symbolic(column[columns.inputs] + wanted)
+    wanted = ca.if_else(k < feedback_from, deviation, _either_side(space, value.terminal.gain @ error))
+    inputs = space.clip_symbolic(column[columns.inputs] + wanted, column[columns.least])
     reached = model.dynamics(state, inputs, column[columns.load])
     air = reached[: model.zones]
     outside = ca.mmax(ca.vertcat(0, air - state_limits[1], state_limits[0] - air))

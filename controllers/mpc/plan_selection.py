@@ -67,6 +67,8 @@ class PlanSelector:
             plan = self.simulator.follow(horizon, deviations)
             if plan.meets(bounds):
                 return plan
+            broken = ", ".join(name for name, excess in plan.excess(bounds)._asdict().items() if excess)
+            problem.outcome = f"its answer broke {broken}"
         return None
 
     def _solve(

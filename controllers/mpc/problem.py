@@ -13,6 +13,7 @@ from .horizon import Horizon
 from .plan import Constraints
 
 _SETTLED = 20  # iterations; after a solve of more, many constraints are still changing
+_OVERLAP = 1e-4  # of the heating capacity: less heating and cooling at once is the solver's rounding
 
 
 class Problem:
@@ -71,7 +72,7 @@ class Problem:
         lower[1:, :n] = (self._state_limits[0] - bounds.state - air) / scale
         upper[1:, :n] = (self._state_limits[1] + bounds.state - air) / scale
         lower[0, at.state] = upper[0, at.state] = (horizon.start - horizon.state[0]) / scale
-        self._lower_stages[:, at.inputs] = (space.lower - horizon.inputs) / (scale * space.scale)
+        self._lower_stages[:, at.inputs] = (horizon.least - horizon.inputs) / (scale * space.scale)
         self._upper_stages[:, at.inputs] = (space.upper - horizon.inputs) / (scale * space.scale)
         self._upper_stages[:, at.totals] = (space.bounds - horizon.inputs @ space.weights.T) / scale
         if formulation.demand:
@@ -95,11 +96,34 @@ class Problem:
         """
         restart = self._restart
         if restart and self._sqp_first and self._run("sqp"):
-            yield self._deviations()
+            yield from self._one_sided(horizon, inputs)
         if restart and self._run(restart):
-            yield self._deviations()
+            yield from self._one_sided(horizon, inputs)
         if self._solve_from(horizon, inputs, state):
-            yield self._deviations()
+            yield from self._one_sided(horizon, inputs)
+
+    def _one_sided(self, horizon: Horizon, guess: Array) -> Iterator[Array]:
+        """The solution. If that heats and cools a zone at once, it is solved again with one side shut.
+
+        The open side is that which the solution favours, and then that of the guess, which is feasible.
+        """
+        space, deviations = self._formulation.model.inputs, self._deviations()
+        if not space.two_sided:
+            yield deviations
+            return
+        heating, cooling = ((horizon.inputs + deviations - horizon.least) @ side.T for side in space.sides)
+        if (np.minimum(heating, cooling) <= _OVERLAP * self._scale * (space.sides[0] @ space.upper)).all():
+            yield deviations
+        favoured, guessed = heating - cooling, (guess - horizon.least) @ np.subtract(*space.sides).T
+        lower, upper = self._lower_stages[:, self._at.inputs], self._upper_stages[:, self._at.inputs]
+        free = upper.copy()
+        for heat in (favoured, np.where(guessed != 0, guessed, favoured)):
+            shut = (np.tile(heat, len(space.units)) > 0) == (space.effect < 0)
+            upper[:] = np.where(shut, lower, free)
+            solved = self._run("warm")
+            upper[:] = free
+            if solved:
+                yield self._deviations()
 
     def _deviations(self) -> Array:
         return self._scale * self._formulation.model.inputs.scale * self._solution[:, self._at.inputs]

@@ -1,8 +1,7 @@
-"""The reference: a trajectory of the model that keeps as near to the wanted temperatures as the inputs allow.
+"""The reference that V measures the distance from. It stands in for the steady state (x_s, u_s).
 
-Under constant conditions it is the steady state (x_s, u_s) at every sample. Because it is a trajectory of the
-model with the estimated disturbance in it, it follows that estimate, and when a limit binds it drifts to
-the nearest reachable steady state no faster than the building itself must.
+Under constant conditions it is that steady state at every sample. Otherwise it is a trajectory of the model,
+with the estimated disturbance in it and within the input limits.
 """
 
 from functools import lru_cache
@@ -11,10 +10,13 @@ import casadi as ca
 import numpy as np
 
 from ..model.estimator import Estimator
-from ..model.model import Model, derivative
+from ..model.model import Model, Task, derivative
+from ..model.steady_state import holding
 from ..protocol.inputs import Array
+from ..protocol.messages import Forecast
 from ..solvers.buffered import Buffered, expand_if_small
 from .horizon import Horizon
+from .planner import Planner, Trajectory
 
 _NEWTON_STEPS = 4  # for RK4; one is exact for Euler
 _BISECTIONS = 30
@@ -58,16 +60,24 @@ def _pursuit(model: Model, steps: int) -> ca.Function:
     return expand_if_small(stage.mapaccum(steps), stage.n_instructions() * steps)
 
 
-class Reference:
-    """Writes the reference into a horizon at each step, going on from where it had got to."""
+class SteadyReference:
+    """Keeps as near to constant temperatures as the inputs allow, by inverting the model a step at a time.
 
-    def __init__(self, model: Model, steps: int) -> None:
-        self._zones = model.zones
+    When a limit binds, it drifts to the nearest reachable steady state no faster than the building must.
+    """
+
+    note: str | None = None
+
+    def __init__(self, model: Model, steps: int, aim: Array) -> None:
+        self._zones, self._aim = model.zones, aim
         self._pursue = Buffered(_pursuit(model, steps))
         self._next: Array | None = None
-        self._aim = np.zeros(self._zones)
 
-    def anchor(self, horizon: Horizon, estimator: Estimator) -> Array:
+    def update(self, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> None:
+        self._anchor(horizon, estimator)
+        self.extend(horizon)
+
+    def _anchor(self, horizon: Horizon, estimator: Estimator) -> None:
         """Fix the reference's present state: at first the point of the target set nearest to the estimate.
 
         Later, what the inputs do not steer moves with the estimator's corrections: the mass, and the air of a
@@ -77,7 +87,7 @@ class Reference:
         if self._next is None:
             now[:] = estimator.state
             now[:n] = np.clip(now[:n], horizon.lower[0], horizon.upper[0])
-            return now
+            return
         now[:] = self._next
         now[n:] += estimator.correction[n:]
         missed = np.abs(now[:n] - self._aim) > _ON_TARGET
@@ -87,12 +97,54 @@ class Reference:
                 estimator.state[:n], np.minimum(carried, self._aim), np.maximum(carried, self._aim)
             )
             np.copyto(now[:n], nearest, where=missed)
-        return now
 
-    def extend(self, horizon: Horizon, wanted: Array) -> None:
-        """Fill the rest of the horizon, aiming for `wanted`: the air temperatures at the end of each step."""
+    def extend(self, horizon: Horizon) -> None:
+        """Fill in the rest of the horizon, from its first state."""
         start, loads, aims = self._pursue.inputs
-        start[:], loads[:], aims[:] = horizon.state[0], horizon.load[:-1], wanted
+        start[:], loads[:], aims[:] = horizon.state[0], horizon.load[:-1], self._aim
         self._pursue.evaluate()
         horizon.state[1:], horizon.inputs[:] = self._pursue.outputs
-        self._next, self._aim = horizon.state[1].copy(), wanted[0]
+        self._next = horizon.state[1].copy()
+
+
+class PlannedReference:
+    """The planner's own states and inputs. It plans anew every `interval` steps, or if the air strays."""
+
+    def __init__(self, planner: Planner, task: Task, interval: int, stray: float) -> None:
+        self._planner, self._task, self._interval, self._stray = planner, task, interval, stray
+        self._plan: Trajectory | None = None
+        self._age = 0
+        self._lead = np.zeros(task.model.zones)  # K by which the last plan started ahead of the building
+        self.note: str | None = None
+
+    def update(self, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> None:
+        n, self.note = self._task.model.zones, None
+        air = estimator.state[:n]
+        expected = horizon.upper[0] if self._plan is None else self._plan.state[self._age, :n]
+        strayed = (np.abs(air - expected) > np.abs(self._lead) + self._stray).any()
+        if self._plan is None or self._age == self._interval or strayed:
+            start = estimator.state.copy()
+            if not self._task.banded:
+                # The way to a set-point is the MPC's to choose, so the reference may be nearer to it already.
+                start[:n] = np.clip(
+                    expected, np.minimum(air, horizon.upper[0]), np.maximum(air, horizon.upper[0])
+                )
+            self._plan = self._replan(start, horizon, forecast, estimator)
+            self._age, self._lead = 0, start[:n] - air
+        steps = len(horizon.inputs)
+        horizon.state[:] = self._plan.state[self._age : self._age + steps + 1]
+        horizon.inputs[:] = self._plan.inputs[self._age : self._age + steps]
+        self._age += 1
+
+    def _replan(self, start: Array, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> Trajectory:
+        planner, model = self._planner, self._task.model
+        if plan := planner.plan(start, forecast, estimator.disturbance, horizon.peak, self._age):
+            return plan
+        self.note = (
+            f"the reference planner did not converge ({planner.outcome}); until its next plan the "
+            "controller aimed for the nearest comfortable temperatures"
+        )
+        air = np.clip(start[: model.zones], horizon.lower[-1], horizon.upper[-1])
+        steady, steps = holding(model, air, horizon.load[0]), len(planner.horizon.inputs)
+        state = np.tile(np.concatenate((air, start[model.zones :])), (steps + 1, 1))
+        return Trajectory(planner.follow(steady.inputs).inputs, state)

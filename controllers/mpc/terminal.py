@@ -10,13 +10,14 @@ import casadi as ca
 import numpy as np
 import scipy.linalg
 import scipy.optimize
+from numpy.typing import NDArray
 
 from ..model.model import Model
 from ..model.steady_state import SteadyState
 from ..protocol.inputs import Array
 from ..protocol.messages import DesignError
 
-# A mass temperature matters only through the air, but V must be positive definite in it too.
+# A mass or an emitter matters only through the air, but V must be positive definite in it too.
 _MASS_WEIGHT = 1e-3
 _SAMPLES = 400
 _REFINED = 4
@@ -60,6 +61,8 @@ def design_terminal(
     after = f(state, inputs, load)
     linearise = ca.Function("linearise", f.sx_in(), [ca.jacobian(after, state), ca.jacobian(after, inputs)])
     a, b = (matrix.full() for matrix in linearise(steady.state, steady.inputs, steady.load))
+    lead = np.diag(model.inputs.scale)[:, busiest_inputs(model, steady)]
+    b = b @ lead
     metric, identity = np.diag(state_metric(model)), np.eye(model.zones)
     riccati = scipy.linalg.solve_discrete_are(a, b, weights.state * metric, weights.input * identity)
     gain = -np.linalg.solve(weights.input * identity + b.T @ riccati @ b, b.T @ riccati @ a)
@@ -69,6 +72,7 @@ def design_terminal(
     cost = scipy.linalg.solve_discrete_lyapunov((a + b @ gain).T, required)
     cost = (cost + cost.T) / 2
 
+    gain = lead @ gain
     level = _admissible_level(model, steady, gain, cost, state_limits)
     achieved = _achieved_share(model, steady, gain, cost, required)
     for _ in range(40):
@@ -78,6 +82,13 @@ def design_terminal(
             return Terminal(gain, enlargement * cost, enlargement * level)
         level /= 2
     raise DesignError("no terminal set was found on which the terminal cost falls; check the model")
+
+
+def busiest_inputs(model: Model, steady: SteadyState) -> NDArray[np.bool_]:
+    """One input for each zone: the one that kappa_f is designed with."""
+    space = model.inputs
+    busy = ((steady.inputs - space.lower) / space.scale).reshape(-1, model.zones)
+    return (np.arange(len(busy))[:, None] == busy.argmax(axis=0)).ravel()
 
 
 def _admissible_level(
@@ -93,6 +104,7 @@ def _admissible_level(
             np.minimum(air - state_limits[0], state_limits[1] - air),
         )
     )
+    normals, room = (each[np.abs(normals).max(axis=1) > 0] for each in (normals, room))
     if room.min() <= 0:
         raise DesignError("the terminal set needs a steady state strictly inside its limits (A3)")
     return float(np.min(room**2 / np.sum(normals * np.linalg.solve(cost, normals.T).T, axis=1)))

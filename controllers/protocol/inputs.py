@@ -1,6 +1,7 @@
 """The input set U of eq. (2): the commands that a building takes, and their limits."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import casadi as ca
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Array = NDArray[np.float64]
+
+_TINY = 1e-100
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -21,6 +24,7 @@ class Input:
     upper: float
     rest: float = 0.0  # at which it does nothing
     scale: float = 1.0  # the amount that counts as one in a tracking cost
+    effect: float = 0.0  # about how many kW a unit of it gives its zone; none for a set-point
 
 
 @dataclass(frozen=True)
@@ -64,6 +68,22 @@ class InputSpace:
         return np.array([each.scale for each in self.inputs])
 
     @cached_property
+    def effect(self) -> Array:
+        return np.array([each.effect for each in self.inputs])
+
+    @cached_property
+    def two_sided(self) -> bool:
+        """Whether some inputs heat and others cool."""
+        return bool(self.effect.min() < 0 < self.effect.max())
+
+    @cached_property
+    def sides(self) -> tuple[Array, Array]:
+        """Two matrices that take inputs to each zone's kW of heating, and of cooling."""
+        zones = np.array([each.zone for each in self.inputs])
+        heat = (zones == np.arange(zones.max() + 1)[:, None]) * self.effect
+        return np.maximum(heat, 0.0), np.maximum(-heat, 0.0)
+
+    @cached_property
     def weights(self) -> Array:
         """A row for each shared limit."""
         return np.array([limit.weights for limit in self.shared]).reshape(-1, len(self))
@@ -74,7 +94,20 @@ class InputSpace:
 
     @property
     def flow_limits(self) -> "FlowLimits":
-        return FlowLimits(self.shared[0].bound, tuple(self.by_name(self.upper)["flow"].tolist()))
+        """The limits of the air flow, which are zero if there is none."""
+        upper = self.by_name(self.upper)
+        total = next((limit.bound for limit in self.shared if limit.name == "total_flow"), 0.0)
+        return FlowLimits(total, tuple(upper.get("flow", 0 * next(iter(upper.values()))).tolist()))
+
+    def with_minimum(self, minimum: Mapping[str, Array]) -> "InputSpace":
+        """The same, with these lower limits, by name and zone."""
+
+        def raised(each: Input) -> Input:
+            least = float(minimum[each.name][each.zone])
+            return replace(each, lower=least, rest=least)
+
+        inputs = tuple(raised(each) if each.name in minimum else each for each in self.inputs)
+        return self if inputs == self.inputs else replace(self, inputs=inputs)
 
     def by_name(self, values: Array) -> dict[str, Array]:
         """Split the last axis, to one entry a zone for each name."""
@@ -82,21 +115,49 @@ class InputSpace:
         return {name: values[..., at * zones : (at + 1) * zones] for at, name in enumerate(self.units)}
 
     def clip(self, values: ArrayLike) -> Array:
-        """Bring each input within its own limits, then move those that break a shared one toward rest."""
-        clipped = np.minimum(np.maximum(values, self.lower), self.upper)
-        for weights, bound in zip(self.weights, self.bounds, strict=True):
-            room, moved = bound - self.rest @ weights, clipped - self.rest
-            share = room / np.maximum((moved * weights).sum(axis=-1, keepdims=True), room)
-            clipped = np.where((weights != 0) & (share < 1), self.rest + moved * share, clipped)
+        """The admissible inputs for those along the last axis.
+
+        Heating and cooling of one zone cancel, as far as they lie above their lower limits. Each input is
+        brought within its own limits, and then those that break a shared one are moved toward rest.
+        """
+        clipped = np.maximum(values, self.lower)
+        if self.two_sided:
+            above = clipped - self.lower
+            heats = [above @ side.T for side in self.sides]
+            for side, heat in zip(self.sides, heats, strict=True):
+                above = above - above * ((np.minimum(*heats) / np.maximum(heat, _TINY)) @ (side > 0))
+            clipped = self.lower + above
+        clipped = np.minimum(clipped, self.upper)
+        for at, weights, bound in self._limits:
+            room, moved = float(bound - self.rest[at] @ weights), clipped[..., at] - self.rest[at]
+            used = (moved * weights).sum(axis=-1, keepdims=True)
+            if (used > room).any():
+                within = self.rest[at] + moved * (room / np.maximum(used, max(room, _TINY)))
+                clipped[..., at] = np.where(used > room, within, clipped[..., at])
         return clipped
 
-    def clip_symbolic(self, values: ca.SX) -> ca.SX:
-        """`clip` as an expression."""
-        clipped = ca.fmin(ca.fmax(values, self.lower), self.upper)
-        for weights, bound in zip(self.weights, self.bounds, strict=True):
-            at, room, moved = np.flatnonzero(weights), bound - self.rest @ weights, clipped - self.rest
-            clipped[at] = self.rest[at] + moved[at] * (room / ca.fmax(ca.dot(moved, weights), room))
-        return clipped
+    def clip_symbolic(self, values: ca.SX, lower: ca.SX) -> ca.SX:
+        """`clip` as an expression, for inputs that rest at their `lower` limits."""
+        above = ca.fmax(values - lower, 0)
+        if self.two_sided:
+            heats = [ca.sparsify(ca.DM(side)) @ above for side in self.sides]
+            for side, heat in zip(self.sides, heats, strict=True):
+                above -= above * (
+                    ca.sparsify(ca.DM(1.0 * (side.T > 0))) @ (ca.fmin(*heats) / ca.fmax(heat, _TINY))
+                )
+        above = ca.fmin(above, self.upper - lower)
+        for at, weights, bound in self._limits:
+            room = bound - ca.dot(lower[at], weights)
+            above[at] *= room / ca.fmax(ca.dot(above[at], weights), ca.fmax(room, _TINY))
+        return lower + above
+
+    @cached_property
+    def _limits(self) -> list[tuple[NDArray[np.intp], Array, float]]:
+        """For each shared limit the places of its inputs, their weights, and its bound."""
+        return [
+            (np.flatnonzero(row), row[row != 0], bound)
+            for row, bound in zip(self.weights, self.bounds, strict=True)
+        ]
 
     def exhausted(self, values: Array, share: float) -> NDArray[np.bool_]:
         """Which inputs are past that share of their upper limit, or of one that they share."""
@@ -114,4 +175,4 @@ class FlowLimits:
     def clip(self, flow: ArrayLike) -> Array:
         """Bring each flow within its own limits, then scale all down together if the fan cannot keep up."""
         clipped = np.minimum(np.maximum(np.asarray(flow, dtype=np.float64), 0.0), self.zone)
-        return clipped * (self.total / np.maximum(clipped.sum(axis=-1, keepdims=True), self.total))
+        return clipped * (self.total / np.maximum(clipped.sum(axis=-1, keepdims=True), self.total or 1.0))

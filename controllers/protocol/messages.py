@@ -18,52 +18,123 @@ class DesignError(ValueError):
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Forecast:
-    """What is expected. Row k holds for the step that starts k steps from now; the arrays are read-only."""
+    """What is expected. Row k holds for the step that starts k steps from now; the arrays are read-only.
 
-    outdoor: Array  # degC
-    solar: Array  # kW/m2, global horizontal
-    gain: Array  # kW, a column a zone
-    lower: Array  # degC, a column a zone: the band's lower edge, or the set-point
-    upper: Array  # degC, a column a zone: the band's upper edge, or the set-point
-    price: Array  # per kWh
+    Attributes
+    ----------
+    outdoor : array
+        Outdoor temperature, °C.
+    solar : array
+        Global horizontal irradiance, kW/m².
+    gain : array
+        Internal heat gain, kW, with a column for each zone.
+    lower, upper : array
+        The comfort band's edges, or both the set-point, °C, with a column for each zone.
+    price : array
+        The price of a kWh of electricity.
+    fuel_price : array or None
+        The price of a kWh of any other fuel, if the building uses one.
+    hour : array or None
+        The time of day, from 0 to 24, in local standard time.
+    minimum : mapping
+        For an input whose lower limit varies, such as "flow", that limit, with a column for each zone.
+    """
+
+    outdoor: Array
+    solar: Array
+    gain: Array
+    lower: Array
+    upper: Array
+    price: Array
+    fuel_price: Array | None = None
+    hour: Array | None = None
+    minimum: Mapping[str, Array] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
 class Observation:
-    """All that a controller knows of the building at one step."""
+    """All that a controller knows of the building at one step. Arrays have an entry for each zone.
 
-    time: float  # s from the start of the run
-    step: float  # s until the next decision
-    temperature: Array  # degC, the latest reading of each zone
-    fresh: NDArray[np.bool_]  # False where a reading dropped out, and `temperature` repeats the last one
-    previous_flow: Array  # kg/s, as commanded over the last step; zero at the first
+    Attributes
+    ----------
+    time : float
+        Seconds from the start of the run.
+    step : float
+        Seconds until the next decision.
+    temperature : array
+        The latest readings, °C.
+    fresh : array of bool
+        False where a reading dropped out, and `temperature` repeats the last one.
+    previous_flow : array
+        The air flow that was commanded over the last step, kg/s. It is zero at first, and with no air.
+    forecast : Forecast
+        Weather, gains, comfort limits and prices from now on.
+    limits : FlowLimits
+        The most air that can be supplied, kg/s.
+    previous : mapping
+        What was commanded over the last step, by the input's name. It is NaN in a released zone.
+    inputs : InputSpace
+        The inputs at this step. `inputs.units` maps each name to its unit, and
+        `inputs.by_name(inputs.upper)` to its upper limits; the same goes for `inputs.lower`.
+    delivered_heat : array or None
+        With set-points: the mean heat that the HVAC gave over the last step, kW. Cooling is negative.
+
+    Examples
+    --------
+    >>> def step(self, observation):
+    ...     return {"heating": 2.0 * (observation.forecast.lower[0] - observation.temperature)}
+    """
+
+    time: float
+    step: float
+    temperature: Array
+    fresh: NDArray[np.bool_]
+    previous_flow: Array
     forecast: Forecast
     limits: FlowLimits
-    previous: Mapping[str, Array] = field(default_factory=dict)  # the same for each input, by its name
+    previous: Mapping[str, Array] = field(default_factory=dict)
     inputs: InputSpace = field(default_factory=lambda: InputSpace(()))
+    delivered_heat: Array | None = None
 
     @property
     def setpoint(self) -> Array:
-        """Each zone's set-point now, or the upper edge of its band, in degC."""
+        """Each zone's set-point now, or the upper edge of its band, in °C."""
         return self.forecast.upper[0]
 
 
 @dataclass(frozen=True, slots=True)
 class Decision:
-    """The flows to hold for the next step, and how they came about.
+    """The inputs to hold for the next step, and how they came about.
 
-    `details` become columns of the time series. A value is a number, a text, or one number a zone, and then
-    `{}` in its name stands for the zone. `note` reaches the user as a warning, once.
+    Parameters
+    ----------
+    flow : array or mapping
+        Each zone's air flow in kg/s, or a mapping from each input's name to a value for each zone: "flow" in
+        kg/s, "heating" and "cooling" in kW, "heating_setpoint" and "cooling_setpoint" in °C.
+    status : {"optimal", "relaxed", "fallback"}
+        How the step is counted in the summary.
+    details : mapping
+        Further columns of the time series. A value is a number, a text, or one number a zone, and then `{}`
+        in its name stands for the zone.
+    note : str, optional
+        Reaches the user as a warning, once.
+    released : bool or array of bool
+        The zones that are left to the building's own controls for this step.
+
+    Examples
+    --------
+    >>> Decision({"heating": [2.0, 0.0], "cooling": [0.0, 1.5]}, details={"mode": "day"})
     """
 
-    flow: ArrayLike | Mapping[str, ArrayLike]  # kg/s, one a zone; or that for each input, by its name
+    flow: ArrayLike | Mapping[str, ArrayLike]
     status: Status = "optimal"
     details: Mapping[str, float | str | Array] = field(default_factory=dict)
     note: str | None = None
+    released: ArrayLike = False
 
 
 class Controller(Protocol):
     """Anything with this one method."""
 
     def step(self, observation: Observation, /) -> Decision | ArrayLike | Mapping[str, ArrayLike]:
-        """Return each zone's air flow in kg/s, bare or in a `Decision`."""
+        """Return the inputs as `Decision` takes them, bare or in one."""

@@ -2,13 +2,15 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest, warn
 from cosim.common.package import toolkit
 from cosim.control.own import load_own
-from cosim.scenario.controller import MPC_TYPES
+from cosim.scenario.actuators.tables import SETPOINTS
+from cosim.scenario.controller import MPC_TYPES, ControllerSettings
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import own_controller
@@ -55,6 +57,14 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
     return controller
 
 
+def warmup_controller(scenario: Scenario, task: toolkit.Task, *, native: bool) -> toolkit.Controller:
+    """The plant's own controls, or PI as it tunes itself: the same whichever controller is to be scored."""
+    plain = ControllerSettings(type="native" if native else "pi", model=scenario.controller.model)
+    settings = settings_of(scenario.model_copy(update={"controller": plain}))
+    lead = min(settings.lead, scenario.in_steps(scenario.forecast.length) - 1)
+    return toolkit.BUILT_IN[plain.type](task, replace(settings, lead=lead))
+
+
 def label_of(scenario: Scenario) -> str:
     """A short name for the scenario's controller."""
     settings = scenario.controller
@@ -72,6 +82,8 @@ def settings_of(scenario: Scenario) -> toolkit.Settings:
             f"controller.horizon: {given.horizon} steps of {scenario.zone_count} zones is past the limit of "
             f"{limits.ZONE_HORIZON:,} steps times zones"
         )
+    # A thermostat holds the band's edge whatever the model says.
+    doubts_model = given.type in MPC_TYPES and SETPOINTS not in scenario.actuators
     return toolkit.Settings(
         robust=given.mode == "robust",
         horizon=given.horizon,
@@ -85,7 +97,8 @@ def settings_of(scenario: Scenario) -> toolkit.Settings:
         state_limits=(given.state_limits[0], given.state_limits[1]),
         noise=toolkit.NoiseLevels(sensor=model.sensor_noise, state=model.state_noise, drift=model.gain_drift),
         comfort_weight=given.comfort_weight,
-        margin=given.margin,
+        margin=max(given.margin, model.prediction_error * doubts_model),
+        freedom=given.freedom,
         preview=scenario.preview,
         replan=scenario.in_steps(given.replan),
         solver=toolkit.SolverOptions(time_limit=seconds(given.time_limit), sqp_first=given.solver == "sqp"),

@@ -6,6 +6,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError, RunError, warn
@@ -14,11 +15,11 @@ from cosim.control.own import describe_exception
 
 STATUSES = ("optimal", "relaxed", "fallback")
 _ROUNDING = 1e-9  # that may be clipped without counting
-_NO_DETAILS: Mapping[str, Any] = {}
 
 
 class Move(NamedTuple):
     inputs: Array
+    released: NDArray[np.bool_] | None  # the zones that are left to their own controls, if there are any
     status: str
     details: Mapping[str, Any]
     clipped: bool
@@ -26,12 +27,12 @@ class Move(NamedTuple):
 
 
 class Guard:
-    def __init__(self, controller: toolkit.Controller, space: toolkit.InputSpace) -> None:
+    def __init__(self, controller: toolkit.Controller) -> None:
         if isinstance(controller, type) or not callable(getattr(controller, "step", None)):
             raise InputError(
                 f"controller: {reprlib.repr(controller)} is not an object with a step(observation) method"
             )
-        self._controller, self.space = controller, space
+        self._controller = controller
 
     def decide(self, observation: toolkit.Observation) -> Move:
         started = time.perf_counter()
@@ -42,41 +43,65 @@ class Guard:
             raise RunError(
                 f"the controller raised {describe_exception(error, code and code.co_filename)}"
             ) from error
-        seconds = time.perf_counter() - started
-        status, details = "optimal", _NO_DETAILS
-        if isinstance(answer, toolkit.Decision):
-            if answer.status not in STATUSES:
-                raise RunError(
-                    f"the controller's status, {answer.status!r}, is none of {', '.join(STATUSES)}"
-                )
-            if answer.note:
-                warn(str(answer.note))
-            status, details, answer = answer.status, answer.details, answer.flow
-        asked = self._vector(answer)
-        inputs = self.space.clip(asked)
-        return Move(inputs, status, details, bool(np.abs(inputs - asked).max() > _ROUNDING), seconds)
+        return checked(answer, observation.inputs, time.perf_counter() - started)
 
-    def _vector(self, answer: Any) -> Array:
-        units = self.space.units
-        named = answer if isinstance(answer, Mapping) else {"flow": answer}
-        if named.keys() != units.keys():
-            raise RunError(
-                f"the controller returned {reprlib.repr(answer)}, but it must map each of these to a value "
-                f"for each zone: {', '.join(units)}"
-            )
-        return np.concatenate([self._values(name, named[name]) for name in units])
 
-    def _values(self, name: str, given: Any) -> Array:
-        zones = len(self.space) // len(self.space.units)
-        try:
-            values = np.asarray(given)
-        except (TypeError, ValueError):
-            values = np.asarray(None)
-        wanted = f"one {name} in {self.space.units[name]} for each of {zones} zones"
-        if values.dtype.kind not in "fiu":
-            raise RunError(f"the controller returned {reprlib.repr(given)}, not {wanted}")
-        if values.shape not in ((zones,), (zones, 1), (1, zones)) and not (zones == 1 and values.shape == ()):
-            raise RunError(f"the controller returned the shape {values.shape}, not {wanted}")
-        if not np.isfinite(values).all():
-            raise RunError(f"the controller returned a {name} that is not finite: {reprlib.repr(given)}")
-        return values.reshape(zones)
+def checked(answer: Any, space: toolkit.InputSpace, seconds: float) -> Move:
+    """Raises `RunError` for an answer that makes no sense."""
+    decision = answer if isinstance(answer, toolkit.Decision) else toolkit.Decision(answer)
+    if decision.status not in STATUSES:
+        raise RunError(f"the controller's status, {decision.status!r}, is none of {', '.join(STATUSES)}")
+    if decision.note:
+        warn(str(decision.note))
+    zones, named = len(space) // len(space.units), _by_name(decision.flow, space)
+    asked = np.concatenate(
+        [_values(named[name], f"{name} in {unit}", zones) for name, unit in space.units.items()]
+    )
+    inputs = space.clip(asked)
+    clipped = bool(np.abs(inputs - asked).max() > _ROUNDING)
+    return Move(
+        inputs, _released(decision.released, zones), decision.status, decision.details, clipped, seconds
+    )
+
+
+def _by_name(answer: Any, space: toolkit.InputSpace) -> Mapping[str, Any]:
+    names = list(space.units)
+    if not isinstance(answer, Mapping):
+        if names == ["flow"]:
+            return {"flow": answer}
+        fault = f"returned {reprlib.repr(answer)}"
+    elif unknown := [name for name in answer if name not in names]:
+        fault = f"returned the unknown input {reprlib.repr(unknown[0])}"
+    elif missing := [name for name in names if name not in answer]:
+        fault = f"returned no {missing[0]!r}"
+    else:
+        return answer
+    example = ", ".join(f'"{name}": [...]' for name in names)
+    raise RunError(f"the controller {fault}; it must return {{{example}}}, with a value for each zone")
+
+
+def _array(given: Any) -> NDArray[Any]:
+    try:
+        return np.asarray(given)
+    except (TypeError, ValueError):
+        return np.asarray(None)
+
+
+def _values(given: Any, what: str, zones: int) -> Array:
+    values, wanted = _array(given), f"one {what} for each of {zones} zones"
+    if values.dtype.kind not in "fiu":
+        raise RunError(f"the controller returned {reprlib.repr(given)}, not {wanted}")
+    if values.shape not in ((zones,), (zones, 1), (1, zones)) and not (zones == 1 and values.shape == ()):
+        raise RunError(f"the controller returned the shape {values.shape}, not {wanted}")
+    if not np.isfinite(values).all():
+        raise RunError(f"the controller returned a {what} that is not finite: {reprlib.repr(given)}")
+    return values.reshape(zones)
+
+
+def _released(given: Any, zones: int) -> NDArray[np.bool_] | None:
+    if given is False:
+        return None
+    flags = _array(given)
+    if flags.dtype.kind != "b" or flags.shape not in ((), (zones,)):
+        raise RunError(f"the controller released {reprlib.repr(given)}, not true, false or one for each zone")
+    return np.broadcast_to(flags, zones).copy() if flags.any() else None

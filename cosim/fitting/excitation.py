@@ -15,6 +15,7 @@ from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
 from cosim.simulation.session import Session
 from cosim.simulation.simulation import Progress
+from cosim.world.conditions import sample_conditions
 from cosim.world.randomness import Stream, generator
 from cosim.world.world import World
 
@@ -108,7 +109,8 @@ def _targets(random: np.random.Generator, steps: int, step: float) -> Array:
 
 def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements:
     """Run the experiment for the scenario's duration, through its sensors and dampers."""
-    world, model = World.of(scenario), model_of(scenario)
+    model = model_of(scenario)
+    world = World.of(scenario, sample_conditions(scenario), model.commands)
     steps, centre = world.clock.steps, _centre(scenario, world)
     exciter, record = (
         Exciter(centre, model, steps, scenario.seed),
@@ -116,7 +118,7 @@ def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements
     )
     with closing(open_plant(scenario, world.conditions, model)[0]) as plant:
         try:
-            session, guard = Session(plant, world, model.inputs, record), Guard(exciter, model.inputs)
+            session, guard = Session(plant, world, model, record), Guard(exciter)
             while not session.done:
                 session.step(guard.decide(session.observe()))
                 if progress:

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from cosim.common.arrays import Array
 from cosim.common.errors import warn
 from cosim.common.package import toolkit
 from cosim.plant.fmu.building import initial_temperature
@@ -13,22 +14,30 @@ from cosim.world.conditions import Conditions
 
 
 class IdealPlant:
-    """Its mass, if it has any, starts at the air's temperature. It has no meter."""
+    """Its other states start at the air's temperature. It has no meter, and its thermostats are perfect."""
 
     driven_by = frozenset({"outdoor", "gain", "solar"})
+    meters = frozenset({"delivered_heat"})
+    has_own_controls = False
 
-    def __init__(self, model: toolkit.Model, temperature: ArrayLike) -> None:
-        self._zones = model.zones
-        self._dynamics = toolkit.Buffered(model.dynamics)
+    def __init__(self, model: toolkit.Model, temperature: ArrayLike, hours: Array) -> None:
+        self._model, self._hours = model, iter(hours[:, None])
+        self._respond = toolkit.Buffered(toolkit.response(model))
         self._state = np.resize(np.asarray(temperature, dtype=np.float64), model.states)
 
     def start(self, inputs: PlantInput) -> PlantOutput:
-        return PlantOutput(self._state[: self._zones].copy())
+        return PlantOutput(self._state[: self._model.zones].copy())
 
     def step(self, inputs: PlantInput) -> PlantOutput:
-        load = toolkit.load_vector(inputs.outdoor, inputs.solar, inputs.gain)
-        (self._state,) = self._dynamics(self._state, np.concatenate(list(inputs.commands.values())), load)
-        return PlantOutput(self._state[: self._zones].copy())
+        model, weather = self._model, np.array([[inputs.outdoor], [inputs.solar]])
+        load = toolkit.load_table(
+            model.network, model.step, weather[0], weather[1], inputs.gain[None], next(self._hours)
+        )
+        self._state, acted = self._respond(
+            self._state, np.concatenate(list(inputs.commands.values())), load[0]
+        )
+        heat = np.subtract(*model.inputs.sides) @ acted if model.setpoints else None
+        return PlantOutput(self._state[: model.zones].copy(), delivered_heat=heat)
 
     def close(self) -> None:
         """There is nothing to release."""
@@ -45,6 +54,9 @@ def open_ideal(scenario: Scenario, conditions: Conditions, model: toolkit.Model)
     unused += [f"plant.{key}" for key in ("inputs", "record") if getattr(settings, key)]
     if unused:
         warn(f"plant.ideal is on, so these have no effect: {', '.join(unused)}")
-    if settings.initial_temperature is not None:
-        return Opened(IdealPlant(model, each(settings.initial_temperature, zones)))
-    return Opened(IdealPlant(model, initial_temperature(scenario, conditions, model.inputs)))
+    start: ArrayLike = (
+        initial_temperature(scenario, conditions, model.commands)
+        if settings.initial_temperature is None
+        else each(settings.initial_temperature, zones)
+    )
+    return Opened(IdealPlant(model, start, conditions.hour))

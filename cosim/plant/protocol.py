@@ -4,6 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cosim.common.arrays import Array
 from cosim.world.conditions import Conditions
 
@@ -18,22 +21,37 @@ class PlantInput:
     solar: float  # kW/m2, global horizontal
     other: Mapping[str, float] = field(default_factory=dict)  # `plant.inputs`, in the FMU's own units
     extra_gain: Array | float = 0.0  # kW: the part of `gain` that is `plant.extra_gain`
+    released: NDArray[np.bool_] | None = None  # the zones that are left to the building's own controls
 
     @classmethod
-    def at(cls, known: Conditions, k: int, commands: Mapping[str, Array]) -> "PlantInput":
+    def at(
+        cls,
+        known: Conditions,
+        k: int,
+        commands: Mapping[str, Array],
+        released: NDArray[np.bool_] | None = None,
+    ) -> "PlantInput":
         other = {name: float(values[k]) for name, values in known.inputs.items()}
         return cls(
-            commands, known.outdoor[k], known.plant_gain[k], known.solar[k], other, known.extra_gain[k]
+            commands,
+            known.outdoor[k],
+            known.plant_gain[k],
+            known.solar[k],
+            other,
+            known.extra_gain[k],
+            released,
         )
 
 
 @dataclass(frozen=True, slots=True)
 class PlantOutput:
-    """The building at one instant."""
+    """The building at one instant. Powers are means over the step just taken, or None if not metered."""
 
     temperature: Array  # degC, one a zone
-    power: float | None = None  # kW, the mean over the step just taken; None if the plant does not meter it
+    power: float | None = None  # kW of electricity
     recorded: Mapping[str, float] = field(default_factory=dict)  # `plant.record`, in the FMU's own units
+    fuel: float | None = None  # kW of the other fuel
+    delivered_heat: Array | None = None  # kW, one a zone
 
 
 class Plant(Protocol):
@@ -42,6 +60,14 @@ class Plant(Protocol):
     @property
     def driven_by(self) -> frozenset[str]:
         """Which of "outdoor", "gain", "extra_gain" and "solar" reach the building. It ignores the others."""
+
+    @property
+    def meters(self) -> frozenset[str]:
+        """Which of "power", "fuel" and "delivered_heat" it gives."""
+
+    @property
+    def has_own_controls(self) -> bool:
+        """Whether zones can be released."""
 
     def start(self, inputs: PlantInput) -> PlantOutput:
         """Initialise, and return the state at the start of the run."""

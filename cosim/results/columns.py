@@ -18,6 +18,8 @@ TEMPERATURE, READING = "temperature_{}_degC", "reading_{}_degC"
 SETPOINT, LOWER, UPPER = "setpoint_{}_degC", "lower_{}_degC", "upper_{}_degC"
 OUTDOOR, SOLAR, GAIN, UNKNOWN_GAIN = "outdoor_degC", "solar_W_m2", "gain_{}_kW", "unknown_gain_{}_kW"
 POWER, PRICE, EMISSION_FACTOR = "power_kW", "price_per_kWh", "emission_factor_kg_kWh"
+FUEL, FUEL_PRICE, FUEL_EMISSION_FACTOR = "fuel_kW", "fuel_price_per_kWh", "fuel_emission_factor_kg_kWh"
+DELIVERED_HEAT = "delivered_heat_{}_kW"
 
 
 def input_columns(space: toolkit.InputSpace, *, commanded: bool = False) -> dict[str, str]:
@@ -31,22 +33,44 @@ def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Mo
 
     No detail or recorded output takes a name of the run's own, even where that column is left out.
     """
-    rows, conditions, space = record.steps + record.started, world.conditions, model.inputs
+    rows, conditions, space = record.steps + record.started, world.conditions, model.commands
     is_setpoint = scenario.comfort.setpoint is not None
     tolerance = scenario.comfort.tolerance if is_setpoint else 0.0
     unknown_gain = conditions.plant_gain - conditions.gain[: len(conditions.plant_gain)]
-    metered = not np.isnan(record.power[0])
     # A step that failed half way may have left its move behind.
-    moves = (record.reading, record.command, record.applied, record.power, record.status)
+    moves = (
+        record.reading,
+        record.command,
+        record.applied,
+        record.power,
+        record.delivered_heat,
+        record.status,
+    )
     for applied in (*moves, *record.details.values()):
         applied[record.steps] = None
+    acted = model.inputs_of(record.applied[:rows], record.delivered_heat[:rows])
+    power = record.power[:rows]
+    if rows and np.isnan(power[0]).any():  # the model stands in for a meter that the plant lacks
+        power = np.where(
+            np.isnan(power[0]),
+            model.power(record.temperature[:rows], acted, conditions.outdoor[:rows]),
+            power,
+        )
+        power[-1] = np.nan
+    fuel = {
+        FUEL: power[:, 1],
+        FUEL_PRICE: conditions.fuel_price,
+        FUEL_EMISSION_FACTOR: conditions.fuel_emission_factor,
+    }
     inputs, commands = space.by_name(record.applied), space.by_name(record.command)
     columns: dict[str, NDArray[Any] | None] = {
         TIME: world.clock.times(),
         TEMPERATURE: record.temperature,
         **{column: inputs[name] for name, column in input_columns(space).items()},
         OUTDOOR: conditions.outdoor,
-        POWER: record.power if metered else model.power(record.temperature, record.applied),
+        POWER: power[:, 0],
+        **(fuel if scenario.uses_fuel else {}),
+        **({DELIVERED_HEAT: record.delivered_heat} if model.setpoints else {}),
         STATUS: record.status,
         SOLAR: 1000 * conditions.solar,
         GAIN: conditions.gain,

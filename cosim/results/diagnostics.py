@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.common.package import toolkit
-from cosim.results.columns import zone_values
+from cosim.results.columns import OUTDOOR, zone_values
 from cosim.results.kpis import Trace
 
 _LONG_HOURS = 2.0
@@ -23,9 +23,9 @@ _METER_GAP = 0.15
 
 def diagnose(table: pd.DataFrame, trace: Trace, model: toolkit.Model) -> Iterator[str]:
     yield from _fallbacks(table)
-    yield from _saturation(trace, model.inputs)
-    yield from _oscillation(trace, table)
-    yield from _meter(trace, model)
+    yield from _saturation(trace, model)
+    yield from _oscillation(trace, table, model)
+    yield from _meter(table, trace, model)
 
 
 def _longest(flags: NDArray[np.bool_]) -> tuple[int, int]:
@@ -47,24 +47,32 @@ def _fallbacks(table: pd.DataFrame) -> Iterator[str]:
         )
 
 
-def _saturation(trace: Trace, space: toolkit.InputSpace) -> Iterator[str]:
-    command = np.hstack(list(trace.commands.values()))
-    full, shut = space.exhausted(command, 0.99), command <= 0.001 * space.bounds.sum()
-    reached, (lower, upper) = trace.temperature[1:], trace.band
-    for flags, story in (
-        (
-            full & (reached > upper),
-            "the flow was at its limit with a zone too warm: the cooling capacity falls short, "
-            "or the air does not reach it",
-        ),
-        (shut & (reached < lower), "a zone was too cold with its flow at zero: supply air cannot heat"),
+def _saturation(trace: Trace, model: toolkit.Model) -> Iterator[str]:
+    space, reached, (lower, upper) = model.inputs, trace.temperature[1:], trace.band
+    inputs = trace.acted if model.setpoints else np.hstack(list(trace.commands.values()))
+    spare, active = ~space.exhausted(inputs, 0.99), ~(inputs <= 0.001 * space.upper.sum() / model.zones)
+    for side, other, outside, work, state in (
+        (space.sides[1], space.sides[0], reached > upper, "cool", "warm"),
+        (space.sides[0], space.sides[1], reached < lower, "heat", "cold"),
     ):
+        names = " and ".join(
+            dict.fromkeys(each.name for each, at in zip(space.inputs, side.sum(axis=0), strict=True) if at)
+        )
+        if names:
+            flags = outside & (spare @ side.T == 0)
+            story = (
+                f"the {names} was at its limit with a zone too {state}: the {work}ing capacity falls "
+                "short, or does not reach it"
+            )
+        else:
+            flags = outside & (active @ other.T == 0)
+            story = f"a zone was too {state} with its inputs at zero: no actuator can {work} it"
         start, length = _longest(flags.sum(axis=1) > 0)
         if (hours := trace.hours[start : start + length].sum()) >= _LONG_HOURS - 1e-9:
             yield f"saturation: for {hours:.3g} h from {trace.time[start] / 3600:.4g} h on, {story}"
 
 
-def _oscillation(trace: Trace, table: pd.DataFrame) -> Iterator[str]:
+def _oscillation(trace: Trace, table: pd.DataFrame, model: toolkit.Model) -> Iterator[str]:
     """Swings that the controller's model foresaw, such as the saw-tooth of a large m, are no fault."""
     innovation = np.abs(zone_values(table.select_dtypes("number"), "prediction_error_{}_K"))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
@@ -78,20 +86,21 @@ def _oscillation(trace: Trace, table: pd.DataFrame) -> Iterator[str]:
         swing, during = np.median(swings[start : start + length]), slice(turns[start], turns[start + length])
         if not innovation.size or np.nan_to_num(innovation[during, zone - 1]).mean() > _FORESEEN * swing:
             yield (
-                f"oscillation: from {trace.time[turns[start]] / 3600:.4g} h on, zone {zone} swings by about "
-                f"{swing:.2g} K every few steps. If the building is lighter "
-                "than controller.model, cosim fit will find a model that suits it"
+                f"oscillation: from {trace.time[turns[start]] / 3600:.4g} h on, "
+                f"{model.network.zone(zone - 1)} swings by about {swing:.2g} K every few steps. If the "
+                "building is lighter than controller.model, cosim fit will find a model that suits it"
             )
             return
 
 
-def _meter(trace: Trace, model: toolkit.Model) -> Iterator[str]:
-    modelled = float(
-        model.power(trace.temperature[:-1], np.hstack(list(trace.inputs.values()))) @ trace.hours
-    )
-    metered = float(trace.step_energy.sum())
-    if abs(metered - modelled) > _METER_GAP * max(metered, modelled) > 0:
-        yield (
-            f"the plant's meter gives {metered:.4g} kWh where the [power] model gives {modelled:.4g} kWh. "
-            "The figures are the meter's, but economic controllers minimise the model"
-        )
+def _meter(table: pd.DataFrame, trace: Trace, model: toolkit.Model) -> Iterator[str]:
+    expected = trace.hours @ model.power(trace.temperature[:-1], trace.acted, table[OUTDOOR].to_numpy()[:-1])
+    for name, modelled, metered in zip(
+        ("meter", "fuel meter"), expected, trace.used.sum(axis=0), strict=False
+    ):
+        if abs(metered - modelled) > _METER_GAP * max(metered, modelled) > 0:
+            yield (
+                f"the plant's {name} gives {metered:.4g} kWh where the controller's power model gives "
+                f"{modelled:.4g} kWh. The figures are the meter's, but economic controllers minimise the "
+                "model; cosim fit makes one that agrees"
+            )

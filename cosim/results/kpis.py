@@ -29,8 +29,9 @@ class Trace:
     setpoint: Array | None
     inputs: dict[str, Array]  # as they reached the plant
     commands: dict[str, Array]
-    power: Array
-    price: Array
+    acted: Array  # the model's inputs: with set-points, the delivered heat
+    power: Array  # kW, with a column for electricity and, if there is one, for the other fuel
+    price: Array  # the same columns
     emission_factor: Array | None
     lyapunov: tuple[Array, Array] | None  # V and xi
     demand_charge: float
@@ -46,7 +47,14 @@ class Trace:
         def held(name: str) -> Array:
             return table[name].to_numpy(dtype=np.float64)[:-1]
 
-        space, conditions = model_of(scenario).inputs, scenario.conditions
+        def by_fuel(electricity: str, fuel: str) -> Array | None:
+            names = (electricity, fuel) if scenario.uses_fuel else (electricity,)
+            return np.column_stack([held(name) for name in names]) if set(names) <= set(table) else None
+
+        model = model_of(scenario)
+        space, heat = model.commands, zones(columns.DELIVERED_HEAT)[:-1] if model.setpoints else None
+        power, price = by_fuel(columns.POWER, columns.FUEL), by_fuel(columns.PRICE, columns.FUEL_PRICE)
+        assert power is not None and price is not None
         inputs = {name: zones(column)[:-1] for name, column in columns.input_columns(space).items()}
         asked = columns.input_columns(space, commanded=True)
         bounded = scenario.controller.type == "lempc" and "xi" in table
@@ -58,11 +66,14 @@ class Trace:
             inputs=inputs,
             commands=inputs
             | {name: zones(each)[:-1] for name, each in asked.items() if each.format(1) in table},
-            power=held(columns.POWER),
-            price=held(columns.PRICE),
-            emission_factor=None if conditions.emission_factor is None else held(columns.EMISSION_FACTOR),
+            acted=model.inputs_of(np.hstack(list(inputs.values())), heat),
+            power=power,
+            price=price,
+            emission_factor=None
+            if scenario.conditions.emission_factor is None
+            else by_fuel(columns.EMISSION_FACTOR, columns.FUEL_EMISSION_FACTOR),
             lyapunov=(held("V"), held("xi")) if bounded else None,
-            demand_charge=conditions.demand_charge,
+            demand_charge=scenario.conditions.demand_charge,
         )
 
     @cached_property
@@ -70,9 +81,14 @@ class Trace:
         return np.diff(self.time) / _HOUR
 
     @cached_property
+    def used(self) -> Array:
+        """kWh of each fuel in each step."""
+        return self.power * self.hours[:, None]
+
+    @cached_property
     def step_energy(self) -> Array:
         """kWh in each step."""
-        return self.power * self.hours
+        return self.used.sum(axis=1)
 
     @cached_property
     def error(self) -> Array:
@@ -86,19 +102,27 @@ def energy(trace: Trace) -> float:
 
 
 def peak(trace: Trace) -> float:
-    """The highest mean power over the quarter hours of the run."""
+    """The highest mean electric power over the quarter hours of the run."""
     count = math.ceil(trace.time[-1] / _DEMAND_WINDOW)
     edges = np.minimum(np.arange(count + 1) * _DEMAND_WINDOW, trace.time[-1])
-    meter = np.interp(edges, trace.time, np.append(0.0, np.cumsum(trace.step_energy)))
+    meter = np.interp(edges, trace.time, np.append(0.0, np.cumsum(trace.used[:, 0])))
     return float(np.max(np.diff(meter) / np.diff(edges)) * _HOUR)
 
 
+def electricity_cost(trace: Trace) -> float:
+    return float(trace.used[:, 0] @ trace.price[:, 0]) + trace.demand_charge * peak(trace)
+
+
+def fuel_cost(trace: Trace) -> float:
+    return float((trace.used * trace.price)[:, 1:].sum())
+
+
 def cost(trace: Trace) -> float:
-    return float(trace.step_energy @ trace.price) + trace.demand_charge * peak(trace)
+    return electricity_cost(trace) + fuel_cost(trace)
 
 
 def emissions(trace: Trace) -> float | None:
-    return None if trace.emission_factor is None else float(trace.step_energy @ trace.emission_factor)
+    return None if trace.emission_factor is None else float((trace.used * trace.emission_factor).sum())
 
 
 def step_discomfort(trace: Trace) -> Array:
@@ -125,9 +149,14 @@ def final_error(trace: Trace) -> float:
     return float(np.abs(trace.error[last].mean(axis=0)).max())
 
 
-def flow_travel(trace: Trace) -> float:
+def flow_travel(trace: Trace) -> float | None:
     """The sum of the sizes of all changes of flow, averaged over zones."""
-    return float(np.abs(np.diff(trace.inputs["flow"], axis=0)).sum(axis=0).mean())
+    flow = trace.inputs.get("flow")
+    return (
+        None
+        if flow is None or np.isnan(flow).any()
+        else float(np.abs(np.diff(flow, axis=0)).sum(axis=0).mean())
+    )
 
 
 def missed_decrease(value: Array, xi: Array) -> NDArray[np.bool_]:
@@ -150,5 +179,9 @@ KPIS: dict[str, Callable[[Trace], float | None]] = {
     "final_error_K": final_error,
     "flow_travel_kg_s": flow_travel,
     "decrease_held_share": decrease_held,
+    "electricity_kWh": lambda trace: float(trace.used[:, 0].sum()),
+    "fuel_kWh": lambda trace: float(trace.used[:, 1:].sum()),
+    "electricity_cost": electricity_cost,
+    "fuel_cost": fuel_cost,
 }
 PER_AREA = ("energy_kWh", "cost", "peak_kW", "emissions_kg")

@@ -17,9 +17,9 @@ class Record:
 
     def __init__(self, steps: int, zones: int, inputs: int) -> None:
         self._rows, self._zones = steps + 1, zones
-        self.temperature, self.reading = np.full((2, steps + 1, zones), np.nan)
+        self.temperature, self.reading, self.delivered_heat = np.full((3, steps + 1, zones), np.nan)
         self.command, self.applied = np.full((2, steps + 1, inputs), np.nan)
-        self.power = np.full(steps + 1, np.nan)
+        self.power = np.full((steps + 1, 2), np.nan)  # kW of electricity and of the other fuel, where metered
         self.status = np.full(steps + 1, None, dtype=object)
         self.details: dict[str, NDArray[Any]] = {}
         self.recorded: dict[str, NDArray[Any]] = {}
@@ -32,12 +32,13 @@ class Record:
         self._state(0, output)
         self.started = True
 
-    def add(self, reading: Array, move: Move, applied: Array, output: PlantOutput) -> None:
+    def add(
+        self, reading: Array, move: Move, applied: Array, output: PlantOutput, heat: Array | None
+    ) -> None:
         k = self.steps
         self.reading[k], self.status[k] = reading, move.status
         self.command[k], self.applied[k] = move.inputs, applied
-        if output.power is not None:
-            self.power[k] = output.power
+        self.power[k], self.delivered_heat[k] = (output.power, output.fuel), heat  # None becomes NaN
         try:
             self._store(self.details, k, move.details)
         except (TypeError, ValueError, AttributeError) as error:

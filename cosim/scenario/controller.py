@@ -10,6 +10,7 @@ from cosim.scenario.model import ModelSettings
 from cosim.scenario.section import NotNegative, Positive, PositiveDuration, Section, Temperature, UsedBy
 
 Weight = Annotated[float, Field(ge=1e-8, le=1e6)]
+AIR_LIMITS, WIDE_LIMITS = [18.0, 35.0], [-40.0, 80.0]
 MPC_TYPES = ("lempc", "empc", "tracking")
 _MPC, _LEMPC, _PI = UsedBy(*MPC_TYPES), UsedBy("lempc"), UsedBy("pi")
 
@@ -18,7 +19,7 @@ class ControllerSettings(Section):
     """Which controller runs, and how it is tuned. Each type uses the keys that concern it."""
 
     type: str = "lempc"
-    """`lempc`, `tracking`, `empc`, `pi`, `thermostat`, or your own as `my.py:MyController`."""
+    """`lempc`, `tracking`, `empc`, `pi`, `thermostat`, `rule`, `native`, or your own: `my.py:Mine`."""
     options: dict[str, Any] = {}
     """Keyword arguments for your own controller's class."""
     model: ModelSettings = ModelSettings()
@@ -38,17 +39,20 @@ class ControllerSettings(Section):
     """ξ shrinks by this factor, τ, every m steps at the fastest."""
     initial_bound: Annotated[Positive | None, _LEMPC] = None
     """The first ξ and ζ, in place of the computed V_max."""
+    freedom: Annotated[float, _MPC] = Field(0.0, ge=0, le=10)
+    """The Lyapunov bounds stop shrinking at an error of this many K. At 0 they stop at 0.3 mK."""
     state_weight: Annotated[Weight, _MPC] = 1.0
     """Q, the tracking weight on a squared K."""
     flow_weight: Annotated[Weight, _MPC] = 1.0
-    """R, the tracking weight on a squared kg/s."""
+    """R, the tracking weight on a squared kg/s, or on a squared capacity of heat."""
     delta: Annotated[Weight, _MPC] = 1e-4
     """The weight in δ(x, u)."""
     gamma: Annotated[Weight, _MPC] = 1e-4
     """The weight in γ(x)."""
-    state_limits: Annotated[list[Temperature], Field(min_length=2, max_length=2), _MPC] = [18.0, 35.0]
-    """The set X that predicted air temperatures stay in, in °C."""
-    comfort_weight: Annotated[Positive, _MPC] = 100.0
+    state_limits: Annotated[list[Temperature], Field(min_length=2, max_length=2), _MPC] = AIR_LIMITS
+    """The set X that predicted air temperatures stay in, in °C. Unless `air` is the only actuator, it is
+    by default [-40, 80]."""
+    comfort_weight: Annotated[Positive, UsedBy(*MPC_TYPES, "rule")] = 100.0
     """What a K·h outside a zone's band costs, in kWh at the mean price."""
     replan: Annotated[PositiveDuration, _MPC] = "1h"
     """The time between two plans of a moving reference."""
@@ -58,9 +62,9 @@ class ControllerSettings(Section):
     """The longest that one solve may take."""
 
     lead: Annotated[Duration, UsedBy("pi", "thermostat")] = "2h"
-    """Optimal start. A drop of the set-point is ramped in over this time before it."""
+    """Optimal start. A tightening of the band is ramped in over this time before it."""
     proportional_gain: Annotated[Positive | None, _PI] = None
-    """The gain, in kg/s per K. Without it, it is tuned from the model."""
+    """The gain, in kg/s or kW per K. Without it, it is tuned from the model."""
     integral_time: Annotated[PositiveDuration | None, _PI] = None
     """The integral time. Without it, the integral gain is tuned from the model."""
     deadband: Annotated[Positive, UsedBy("thermostat")] = 0.4

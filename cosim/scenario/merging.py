@@ -7,6 +7,7 @@ from pathlib import PurePath
 from typing import Any
 
 from cosim.common.errors import InputError
+from cosim.scenario.controller import AIR_LIMITS, WIDE_LIMITS
 
 Table = dict[str, Any]
 
@@ -29,6 +30,8 @@ def merge(base: Table, layer: Table, key: tuple[str, ...] = ()) -> Table:
     dropped = {name for given, names in _DROPS.get(key, {}).items() if given in layer for name in names}
     if key == ("controller",) and layer.get("type", base.get("type")) != base.get("type"):
         dropped.add("options")
+    if not key and layer.get("actuators", base.get("actuators")) != base.get("actuators"):
+        base = _without_default_limits(base)
     merged = {name: value for name, value in base.items() if name not in dropped}
     for name, value in layer.items():
         inherited = merged.get(name)
@@ -36,6 +39,15 @@ def merge(base: Table, layer: Table, key: tuple[str, ...] = ()) -> Table:
             value = merge(inherited, value, (*key, name))
         merged[name] = value
     return merged
+
+
+def _without_default_limits(tables: Table) -> Table:
+    """A stored scenario spells out the state limits that suited its own actuators."""
+    if lookup(tables, ["controller", "state_limits"]) not in (AIR_LIMITS, WIDE_LIMITS):
+        return tables
+    return tables | {
+        "controller": {key: value for key, value in tables["controller"].items() if key != "state_limits"}
+    }
 
 
 def _replaces(name: str, table: Table, inherited: Table) -> bool:

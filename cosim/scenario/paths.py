@@ -8,6 +8,8 @@ from cosim.common import shipped
 from cosim.common.errors import InputError, suggest
 from cosim.scenario.specs import own_controller
 
+PLANT_WEATHER = "plant"  # stands for the weather file that is packed in the FMU
+
 
 def shipped_plants() -> dict[str, Path]:
     return shipped.catalogue(shipped.FMUS, ".fmu", ".idf")
@@ -57,5 +59,5 @@ def map_paths(value: Any, change: Callable[[str], str], key: tuple[str, ...] = (
     if key == ("plant", "fmu"):
         return value if value in shipped_plants() else change(value)
     if key == ("conditions", "weather"):
-        return value if value in shipped_weather() else change(value)
+        return value if value in (*shipped_weather(), PLANT_WEATHER) else change(value)
     return change(value) if key == ("controller", "model") or key[-1] == "file" else value

@@ -4,10 +4,10 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
+from cosim.scenario.actuators.tables import Signals
 from cosim.scenario.durations import Duration, seconds
 from cosim.scenario.profiles import InputProfile, Profile
 from cosim.scenario.section import NotNegative, PerZone, PositiveDuration, Section, Temperature
-from cosim.scenario.signals import Signals
 
 
 def _flatten(table: object) -> object:
@@ -81,28 +81,36 @@ class SensorSettings(Section):
 
 
 class StuckDamper(Section):
-    """A damper that ignores its command for a time."""
+    """An actuator that ignores its command for a time."""
 
-    zone: int = Field(ge=1)
-    """Its zone, counted from 1."""
+    zone: Annotated[int, Field(ge=1)] | str
+    """Its zone, counted from 1 or by its name."""
+    input: str | None = None
+    """The input that sticks, such as `heating`. Without it, all of the zone's do."""
     start: Duration = "0s"
     """When it sticks, from the start of the run."""
     end: Duration | None = None
     """When it comes free. Without this it never does."""
     flow: NotNegative | None = None
-    """The kg/s that it then delivers. Without this it stays where it was."""
+    """`value`, for the air flow."""
+    value: float | None = None
+    """What it then delivers, in the input's unit. Without this it stays where it was."""
 
     @model_validator(mode="after")
     def _in_order(self) -> Self:
         if self.end is not None and seconds(self.end) <= seconds(self.start):
             raise ValueError(f'end, "{self.end}", must come after start, "{self.start}"')
+        if self.flow is not None and (self.value is not None or self.input not in (None, "flow")):
+            raise ValueError("flow is for the air flow; give input and value alone")
         return self
 
 
 class DamperSettings(Section):
-    """Faults between the commanded flow and the delivered one."""
+    """Faults of any actuator: between a command and what reaches the plant."""
 
     fraction: PerZone[Annotated[float, Field(ge=0, le=10)]] = 1.0
-    """The share of its command that a damper delivers."""
+    """The share of a commanded flow or heat that is delivered."""
+    offset: PerZone[Annotated[float, Field(ge=-50, le=50)]] = 0.0
+    """K that are added to a zone's set-points."""
     stuck: list[StuckDamper] = []
-    """Dampers that stick, as in `[{ zone = 1, start = "6h", end = "9h" }]`."""
+    """Actuators that stick, as in `[{ zone = 1, start = "6h", end = "9h" }]`."""

@@ -1,24 +1,37 @@
 """A whole scenario, and the checks that span its tables."""
 
 import math
-from typing import Literal, Self
+from dataclasses import replace
+from datetime import timedelta
+from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import Field, model_validator
+from pydantic import Discriminator, Field, Tag, model_validator
 
 from cosim.common import limits
-from cosim.scenario.actuators.air import AirSettings, PowerSettings
+from cosim.common.errors import suggest
+from cosim.scenario.actuators.air import PowerSettings
+from cosim.scenario.actuators.base import ActuatorSettings
+from cosim.scenario.actuators.checks import check_actuators
+from cosim.scenario.actuators.tables import ACTUATORS, SETPOINTS, ActuatorTables
 from cosim.scenario.clock import Clock
-from cosim.scenario.controller import ControllerSettings
-from cosim.scenario.durations import Start, parse_start, seconds
+from cosim.scenario.controller import WIDE_LIMITS, ControllerSettings
+from cosim.scenario.durations import Duration, Start, parse_start, seconds
 from cosim.scenario.plant import DamperSettings, PlantSettings, SensorSettings
-from cosim.scenario.section import Positive, PositiveDuration, Section, zone_lists
+from cosim.scenario.section import Positive, PositiveDuration, zone_lists
 from cosim.scenario.site import ComfortSettings, ConditionSettings, ForecastSettings
 
 SCENARIO_FORMAT = 1
 
+_Zones = Annotated[
+    Annotated[int, Field(ge=1, le=limits.ZONES), Tag("<count>")]
+    | Annotated[list[Annotated[str, Field(min_length=1, max_length=200)]], Tag("<names>")],
+    Discriminator(lambda value: "<names>" if isinstance(value, list) else "<count>"),
+]
+_ZONAL_SIGNALS = ("temperature", "flow", "gain", "heating", "cooling", "heating_setpoint", "cooling_setpoint")
 
-class Scenario(Section):
+
+class Scenario(ActuatorTables):
     """Everything that a run depends on. Make one with `cosim.load`."""
 
     format: Literal[1] = 1
@@ -35,8 +48,12 @@ class Scenario(Section):
     """The time between two decisions."""
     seed: int = Field(0, ge=0, lt=2**63)
     """The source of all randomness."""
-    zones: int | None = Field(None, ge=1, le=limits.ZONES)
-    """How many zones. Without it, as many as the lists of values have, or else 2."""
+    warmup: Duration = "0s"
+    """Run before `start`, and not scored: under `native` if the plant has controls of its own, else PI."""
+    zones: _Zones | None = None
+    """How many zones, or their names. Without it, as many as the lists of values have, or else 2."""
+    actuators: list[str] = Field(["air"], min_length=1)
+    """What the controller commands: any of `air`, `heating` and `cooling`, or `setpoints` alone."""
     floor_area: Positive | None = None
     """m² in all, to give figures per floor area."""
     controllers: list[str] = []
@@ -44,7 +61,6 @@ class Scenario(Section):
     plant: PlantSettings = PlantSettings()
     sensors: SensorSettings = SensorSettings()
     dampers: DamperSettings = DamperSettings()
-    air: AirSettings = AirSettings()
     power: PowerSettings = PowerSettings()
     comfort: ComfortSettings
     conditions: ConditionSettings
@@ -54,6 +70,38 @@ class Scenario(Section):
     @property
     def zone_count(self) -> int:
         return next((count for _, count in self._zone_counts()), 2)
+
+    @property
+    def zone_names(self) -> list[str]:
+        """The names that the zones were given, or else their numbers."""
+        return (
+            self.zones if isinstance(self.zones, list) else [str(zone + 1) for zone in range(self.zone_count)]
+        )
+
+    @property
+    def equipment(self) -> dict[str, ActuatorSettings]:
+        """The tables of the actuators at work. With set-points they are the sides that the plant has."""
+        names = self.actuators
+        if SETPOINTS in names:
+            sides = ("heating", "cooling")
+            names = [side for side in sides if getattr(self.plant.signals, f"{side}_setpoint")] or list(sides)
+        return {name: getattr(self, name) for name in ACTUATORS if name in names}
+
+    @property
+    def uses_fuel(self) -> bool:
+        """Whether there is a fuel besides electricity."""
+        burns = any(
+            getattr(table, "fuel", "electricity") != "electricity" for table in self.equipment.values()
+        )
+        return burns or self.plant.signals.fuel is not None or self.conditions.fuel_price is not None
+
+    @property
+    def plant_clock(self) -> Clock:
+        """The clock with the warm-up."""
+        clock, before = self.clock, self.in_steps(self.warmup)
+        return replace(
+            clock, start=clock.start - timedelta(seconds=before * clock.step), steps=before + clock.steps
+        )
 
     @property
     def clock(self) -> Clock:
@@ -69,7 +117,8 @@ class Scenario(Section):
             "lead": self.in_steps(controller.lead) + 1,
         }
         own = (steps for key, steps in needs.items() if controller.type in (controller.users(key) or ()))
-        return max([self.in_steps(self.forecast.length), *own])
+        rule = self.in_steps("1d") * 2 if controller.type == "rule" else 0
+        return max(self.in_steps(self.forecast.length), rule, *own)
 
     def in_steps(self, duration: str) -> int:
         """A duration in steps, rounded up."""
@@ -80,11 +129,25 @@ class Scenario(Section):
         return tomli_w.dumps(self.model_dump(exclude_none=True))
 
     def _zone_counts(self) -> list[tuple[str, int]]:
-        counts = [("zones", self.zones)] if self.zones else []
-        for name in ("temperature", "flow", "gain"):
+        counts = (
+            []
+            if self.zones is None
+            else [("zones", len(self.zones) if isinstance(self.zones, list) else self.zones)]
+        )
+        for name in _ZONAL_SIGNALS:
             if signal := getattr(self.plant.signals, name):
                 counts.append((f"plant.signals.{name}.names", len(signal.names)))
+        if daily := self.controller.model.daily_gain:
+            counts.append(("controller.model.daily_gain", len(daily)))
         return counts + sorted(zone_lists(self), key=lambda entry: not entry[0].startswith("comfort"))
+
+    @model_validator(mode="before")
+    @classmethod
+    def _limits_suit_the_actuators(cls, tables: Any) -> Any:
+        controller = tables.get("controller", {}) if isinstance(tables, dict) else None
+        if isinstance(controller, dict) and tables.get("actuators", ["air"]) != ["air"]:
+            return tables | {"controller": {"state_limits": WIDE_LIMITS} | controller}
+        return tables
 
     @model_validator(mode="after")
     def _zones_agree(self) -> Self:
@@ -95,13 +158,23 @@ class Scenario(Section):
             if count != zones:
                 raise ValueError(f"{key}: has {count} entries, but by {counts[0][0]} there are {zones} zones")
         walls = self.controller.model.walls
-        named = [("dampers.stuck", damper.zone) for damper in self.dampers.stuck]
+        if twice := [name for name in self.zone_names if self.zone_names.count(name) > 1]:
+            raise ValueError(f'zones: "{twice[0]}" is there twice')
+        stuck = [damper.zone for damper in self.dampers.stuck]
+        for name in (zone for zone in stuck if isinstance(zone, str) and zone not in self.zone_names):
+            raise ValueError(f'dampers.stuck: there is no zone "{name}"{suggest(name, self.zone_names)}')
+        named = [("dampers.stuck", zone) for zone in stuck if isinstance(zone, int)]
         named += (
             [("controller.model.walls", max(wall.zones)) for wall in walls] if isinstance(walls, list) else []
         )
         for key, zone in named:
             if zone > zones:
                 raise ValueError(f"{key}: names zone {zone}, but there are {zones} zones")
+        return self
+
+    @model_validator(mode="after")
+    def _actuators_agree(self) -> Self:
+        check_actuators(self)
         return self
 
     @model_validator(mode="after")
@@ -118,6 +191,10 @@ class Scenario(Section):
             raise ValueError(f'duration: "{self.duration}" is not a whole number of steps of "{self.step}"')
         if seconds(self.duration) > limits.YEARS * 366 * 86_400:
             raise ValueError(f'duration: "{self.duration}" is past the limit of {limits.YEARS} years')
+        if steps + self.in_steps(self.warmup) > limits.STEPS or seconds(self.warmup) > 366 * 86_400:
+            raise ValueError(
+                f'warmup: "{self.warmup}" is past the limit of a year, or of {limits.STEPS:,} steps in all'
+            )
         if self.preview > limits.PREVIEW:
             raise ValueError(
                 "forecast.length, controller.replan or controller.lead: the forecast would be "

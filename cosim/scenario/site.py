@@ -41,7 +41,7 @@ class ConditionSettings(Section):
         ]
         | None
     ) = None
-    """An EPW or CSV file of outdoor temperature and sun, or the shipped `chicago`."""
+    """A file of outdoor temperature and sun, the shipped `chicago`, or `plant` for the one in the FMU."""
     outdoor: Profile | None = None
     """The outdoor temperature in °C, in place of a weather file."""
     solar: Profile | None = None
@@ -49,11 +49,15 @@ class ConditionSettings(Section):
     gain: PerZone[Profile] = 0.0
     """kW of internal gain that the controller knows of."""
     price: Profile = 1.0
-    """The price of a kWh. At 1, the cost is the energy."""
+    """The price of a kWh of electricity. At 1, the cost is the energy."""
     demand_charge: NotNegative = 0.0
-    """The price of a kW of the run's peak power."""
+    """The price of a kW of the run's peak electric power."""
     emission_factor: Profile | None = None
-    """kg of CO₂ for a kWh."""
+    """kg of CO₂ for a kWh of electricity."""
+    fuel_price: Profile | None = None
+    """The price of a kWh of any other fuel. It is needed with one, unless `price` is left at 1."""
+    fuel_emission_factor: Profile | None = None
+    """kg of CO₂ for a kWh of it."""
 
     @model_validator(mode="after")
     def _one_source(self) -> Self:

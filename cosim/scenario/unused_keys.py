@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from cosim.scenario.actuators.tables import ACTUATORS
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import own_controller
 
@@ -20,6 +21,15 @@ def why_unused(scenario: Scenario, key: str) -> str | None:
         return "there is no band"
     if key == "comfort.tolerance" and scenario.comfort.setpoint is None:
         return "there is no set-point"
+    if (table in ACTUATORS and table not in scenario.equipment) or (
+        table == "power" and "air" not in scenario.actuators
+    ):
+        return f"actuators has only {', '.join(scenario.actuators)}"
+    fitted = getattr(scenario.controller.model, table, None) if table in (*ACTUATORS, "power") else None
+    if name != "capacity" and getattr(fitted, name, None) is not None:
+        return f"controller.model.{key} takes its place"
+    if key == "conditions.fuel_emission_factor" and not scenario.uses_fuel:
+        return "there is no fuel but electricity"
     dropout = scenario.sensors.dropout
     if key == "sensors.dropout_duration" and not (any(dropout) if isinstance(dropout, list) else dropout):
         return "sensors.dropout is zero"
@@ -33,7 +43,8 @@ def unused_key_warning(scenario: Scenario, key: str) -> Iterator[str]:
 
 def unused_key_warnings(scenario: Scenario) -> Iterator[str]:
     """For keys that are set in vain. `[controller]` is left out, as it serves each type in a comparison."""
-    for table in ("forecast", "comfort", "sensors"):
+    unused = [table for table in ACTUATORS if table not in scenario.equipment]
+    for table in ("forecast", "comfort", "sensors", "conditions", *unused):
         settings = getattr(scenario, table)
         for name, field in type(settings).model_fields.items():
             if getattr(settings, name) != field.default:

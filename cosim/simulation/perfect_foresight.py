@@ -1,5 +1,8 @@
 """A bound to judge controllers by: the best plan for the whole run, made with perfect knowledge."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+
 import numpy as np
 
 from cosim.common import limits
@@ -20,13 +23,13 @@ _TIME_LIMIT = 600.0  # s
 
 
 class Playback:
-    """Applies inputs that were chosen beforehand."""
+    """Sends commands that were chosen beforehand."""
 
-    def __init__(self, inputs: Array) -> None:
-        self._inputs = iter(inputs)
+    def __init__(self, commands: Iterable[Array]) -> None:
+        self._commands = iter(commands)
 
     def step(self, observation: toolkit.Observation) -> dict[str, Array]:
-        return observation.inputs.by_name(next(self._inputs))
+        return observation.inputs.by_name(next(self._commands))
 
 
 def best_plan(scenario: Scenario, witness: Result) -> Result | str:
@@ -46,36 +49,46 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
             dynamics = task.model.dynamics
     except InputError as error:
         return str(error)
-    trace = Trace.of(witness.timeseries, witness.scenario)
-    temperature, commands = trace.temperature, np.hstack(list(trace.commands.values()))
-    start = np.resize(temperature[0], task.model.states)
-    loads = np.column_stack((conditions.outdoor, conditions.solar, conditions.gain))
-    predicted = dynamics.mapaccum(steps)(start, commands.T, loads[:steps].T).full().T
-    if reason := _mismatch(predicted[:, :zones], temperature[1:]):
+    model, trace = task.model, Trace.of(witness.timeseries, witness.scenario)
+    inputs = trace.acted if model.setpoints else np.hstack(list(trace.commands.values()))
+    if np.isnan(inputs).any():
+        return "what the building's own controls did is not known, so the model cannot be held against it"
+    lower, upper = (zone_values(witness.timeseries, edge) for edge in (LOWER, UPPER))
+    truth = replace(conditions.forecast(slice(steps + 1)), lower=lower, upper=upper)
+    simulate, loads = dynamics.mapaccum(steps), model.loads(truth, steps)
+
+    def predicted(start: Array) -> Array:
+        return simulate(start, inputs.T, loads.T).full()[:zones].T
+
+    start = _likeliest_start(predicted, trace.temperature, model.states)
+    if reason := _mismatch(predicted(start), trace.temperature[1:]):
         return reason
 
-    planner = toolkit.Planner(
-        task,
-        steps=steps,
-        comfort_weight=scenario.controller.comfort_weight,
-        margin=0.0,
-        time_limit=_TIME_LIMIT,
-    )
-    truth = toolkit.Forecast(
-        outdoor=conditions.outdoor,
-        solar=conditions.solar,
-        gain=conditions.gain,
-        lower=zone_values(witness.timeseries, LOWER),
-        upper=zone_values(witness.timeseries, UPPER),
-        price=conditions.price,
-    )
-    found = planner.plan(start, truth, np.zeros(zones), 0.0)
-    if found is None:
+    weight = scenario.controller.comfort_weight
+    planner = toolkit.Planner(task, steps=steps, comfort_weight=weight, margin=0.0, time_limit=_TIME_LIMIT)
+    plan = planner.plan(start, truth, np.zeros(zones), 0.0)
+    if plan is None:
         return f"the optimiser did not converge ({planner.outcome})"
-    played = Simulation(scenario, Playback(found[0]), "bound").run()
+    air, commands = plan.state[:, :zones], list(plan.inputs)
+    if model.setpoints:
+        rows = zip(plan.inputs, air[1:], planner.horizon.lower[1:], planner.horizon.upper[1:], strict=True)
+        commands = [toolkit.setpoints_for(model, *row) for row in rows]
+    played = Simulation(scenario, Playback(commands), "bound").run()
     if played.summary["status"] != "completed":
         return f"the best plan could not be played on the plant: {played.summary['error']}"
-    return _mismatch(found[1][:, :zones], zone_values(played.timeseries, TEMPERATURE)) or played
+    return _mismatch(air, zone_values(played.timeseries, TEMPERATURE)) or played
+
+
+def _likeliest_start(predicted: Callable[[Array], Array], air: Array, states: int) -> Array:
+    """The states that no sensor shows are those that explain the run best. It is linear in them."""
+    start, zones = np.resize(air[0], states), air.shape[1]
+    if states > zones:
+        plain = predicted(start)
+        slopes = np.column_stack(
+            [(predicted(start + unit) - plain).ravel() for unit in np.eye(states)[zones:]]
+        )
+        start[zones:] += np.linalg.lstsq(slopes, (air[1:] - plain).ravel(), rcond=1e-4)[0]
+    return start
 
 
 def _mismatch(predicted: Array, real: Array) -> str | None:

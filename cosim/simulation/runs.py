@@ -149,7 +149,10 @@ def _bound(scenario: Scenario, results: list[Result]) -> Result | str:
     if not completed:
         return "the runs did not complete"
     with watch_interrupts() as pressed:
-        bound = best_plan(scenario, completed[0])
+        # Where the plant's own controls acted, the inputs may not be known.
+        bound = best_plan(
+            scenario, min(completed, key=lambda result: result.scenario.controller.type == "native")
+        )
     return _STOPPED if pressed() else bound
 
 

@@ -1,12 +1,12 @@
 """One run, from a scenario to a result. It writes no file and prints nothing."""
 
 from collections.abc import Callable
-from contextlib import closing
+from contextlib import ExitStack, closing
 
-from cosim.common.errors import RunError, collect_warnings, warn
+from cosim.common.errors import InputError, RunError, collect_warnings, warn
 from cosim.common.interrupts import watch_interrupts
 from cosim.common.package import toolkit
-from cosim.control.factory import OBJECT, build_controller, design_errors, label_of
+from cosim.control.factory import OBJECT, build_controller, design_errors, label_of, warmup_controller
 from cosim.control.guard import Guard
 from cosim.control.task import task_of
 from cosim.plant.opening import open_plant
@@ -20,7 +20,8 @@ from cosim.results.summary import RESULT_FORMAT, figures, versions
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.unused_keys import unused_key_warnings
-from cosim.simulation.session import Session
+from cosim.simulation.session import Session, check_meters, warm_up, why_not_native
+from cosim.world.conditions import sample_conditions
 from cosim.world.world import World
 
 Progress = Callable[[int, int], None]  # how much is done, and of how much
@@ -40,18 +41,31 @@ class Simulation:
         with collect_warnings() as self.warnings:
             for message in unused_key_warnings(scenario):
                 warn(message)
-            self.world = World.of(scenario)
-            self.task = task_of(scenario, self.world.conditions)
+            conditions = sample_conditions(scenario)
+            self.task = task_of(scenario, conditions)
+            self.world = World.of(scenario, conditions, self.task.model.commands)
+            if scenario.uses_fuel and (conditions.emission_factor is None) != (
+                conditions.fuel_emission_factor is None
+            ):
+                warn("conditions: there are no emissions without emission_factor and fuel_emission_factor")
             self.controller = build_controller(scenario, self.task) if controller is None else controller
-        self._guard = Guard(self.controller, self.task.model.inputs)
+        self._guard = Guard(self.controller)
+        self._native = scenario.controller.type == "native"
 
     def open_plant(self) -> Opened:
         with design_errors(self.scenario):
-            return open_plant(self.scenario, self.world.conditions, self.task.model)
+            opened = open_plant(self.scenario, self.world.conditions, self.task.model)
+        with ExitStack() as refused:
+            refused.callback(opened.plant.close)
+            check_meters(opened.plant, self.task.model)
+            if self._native and (reason := why_not_native(opened.plant, self.task.model)):
+                raise InputError(f'controller.type: "native" cannot run, as {reason}')
+            refused.pop_all()
+        return opened
 
     def run(self, progress: Progress | None = None) -> Result:
         """Run once. A fault or Ctrl-C after the plant has opened gives a failed result, not an exception."""
-        record = Record(self.world.clock.steps, self.scenario.zone_count, len(self.task.model.inputs))
+        record = Record(self.world.clock.steps, self.scenario.zone_count, len(self.task.model.commands))
         with collect_warnings() as warnings:
             for message in self.warnings:
                 warn(message)
@@ -65,7 +79,7 @@ class Simulation:
         clock = self.world.clock
         with watch_interrupts() as pressed:
             try:
-                session = Session(plant, self.world, self.task.model.inputs, record)
+                session = self._warmed_up(plant, record)
                 while not session.done:
                     session.step(self._guard.decide(session.observe()))
                     if pressed():
@@ -80,6 +94,16 @@ class Simulation:
                 return INTERRUPTED if pressed() else f"at {when}: {error}"
         return None
 
+    def _warmed_up(self, plant: Plant, record: Record) -> Session:
+        model, world, before = self.task.model, self.world, None
+        if world.warmup:
+            native = not why_not_native(plant, model)
+            with design_errors(self.scenario):
+                guard = Guard(warmup_controller(self.scenario, self.task, native=native))
+            listen = self.controller.observe if isinstance(self.controller, toolkit.Mpc) else None
+            before = warm_up(plant, world.warmup, model, guard, native=native, listen=listen)
+        return Session(plant, world, model, record, after=before, native=self._native)
+
     def _result(self, record: Record, error: str | None, digest: str | None, warnings: list[str]) -> Result:
         scenario, model = self.scenario, self.task.model
         table = tabulate(scenario, self.world, record, model)
@@ -87,6 +111,11 @@ class Simulation:
         if record.clipped:
             warn(
                 f"the controller's inputs were outside the limits on {record.clipped} steps, and were clipped"
+                + (
+                    ". Heating and cooling at once cancel, and set-points may not cross"
+                    if model.inputs.two_sided
+                    else ""
+                )
             )
         for message in diagnose(table, trace, model) if trace else ():
             warn(message)

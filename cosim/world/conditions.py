@@ -1,13 +1,17 @@
 """A scenario's weather, gains, prices and comfort limits, sampled for the whole run."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError
-from cosim.scenario.paths import locate, shipped_weather
+from cosim.common.package import toolkit
+from cosim.plant.fmu.reading.description import describe
+from cosim.plant.fmu.reading.packed_weather import packed_weather_file
+from cosim.scenario.paths import PLANT_WEATHER, locate, shipped_plants, shipped_weather
 from cosim.scenario.profiles import Profile, Quantity, sample
 from cosim.scenario.readers.weather import read_weather
 from cosim.scenario.schema import Scenario
@@ -19,39 +23,58 @@ _PLAUSIBLE = {
     "setpoint": (-50.0, 100.0, 1.0, "°C"),
     "solar": (0.0, 2.0, 1000.0, "W/m²"),
     "gain": (-1e5, 1e5, 1.0, "kW"),
+    "flow": (0.0, 1e6, 1.0, "kg/s"),
     "plain": (-1e12, 1e12, 1.0, ""),
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, kw_only=True)
 class Conditions:
     """Row k holds from step k to the next. What a forecast tells of goes on past the run's last sample."""
 
     outdoor: Array  # degC
     solar: Array  # kW/m2
-    earlier_outdoor: Array  # the day before the run, if the forecast needs it
-    earlier_solar: Array
+    hour: Array  # of the day
     gain: Array  # kW, a column a zone
     lower: Array  # degC: the band, or twice the set-point
     upper: Array
     price: Array
+    fuel_price: Array | None  # None if there is no fuel but electricity
+    minimum: dict[str, Array]  # the lower limits that vary, by input
     plant_gain: Array  # kW, with what the controller is not told of
     extra_gain: Array  # kW, the part of that which is `plant.extra_gain`
     emission_factor: Array | None
+    fuel_emission_factor: Array | None
     inputs: dict[str, Array]
+    earlier_outdoor: Array  # the day before the run, if the forecast needs it
+    earlier_solar: Array
+    warmup: "Conditions | None" = None  # the same from the warm-up's start on
 
-
-def steps_in_a_day(scenario: Scenario) -> int:
-    return scenario.in_steps("1d")
+    def forecast(self, rows: slice) -> toolkit.Forecast:
+        """What is to come, as it really will."""
+        return toolkit.Forecast(
+            outdoor=self.outdoor[rows],
+            solar=self.solar[rows],
+            gain=self.gain[rows],
+            lower=self.lower[rows],
+            upper=self.upper[rows],
+            price=self.price[rows],
+            fuel_price=None if self.fuel_price is None else self.fuel_price[rows],
+            hour=self.hour[rows],
+            minimum={name: least[rows] for name, least in self.minimum.items()},
+        )
 
 
 def sample_conditions(scenario: Scenario) -> Conditions:
     """Read every file that the conditions name. Raises `InputError` if one does not serve."""
     clock, settings, comfort = scenario.clock, scenario.conditions, scenario.comfort
-    zones, ahead = scenario.zone_count, scenario.preview
-    before = steps_in_a_day(scenario) if scenario.forecast.type == "persistence" else 0
+    zones, ahead, warmup = scenario.zone_count, scenario.preview, scenario.in_steps(scenario.warmup)
+    day = scenario.in_steps("1d") if scenario.forecast.type == "persistence" else 0
+    before = max(day, warmup)
 
-    def one(key: str, profile: Profile, quantity: Quantity, before: int = 0, after: int = ahead) -> Array:
+    def one(
+        key: str, profile: Profile, quantity: Quantity, before: int = warmup, after: int = ahead
+    ) -> Array:
         try:
             values = sample(profile, clock, quantity, before=before, after=after)
         except InputError as error:
@@ -80,30 +103,51 @@ def sample_conditions(scenario: Scenario) -> Conditions:
             zoned("comfort.lower", comfort.lower, "setpoint"),
             zoned("comfort.upper", comfort.upper, "setpoint"),
         )
-        _check_band(lower, upper, clock.step)
+        _check_band(lower, upper, scenario)
 
     gain = zoned("conditions.gain", settings.gain, "gain")
     extra = zoned("plant.extra_gain", scenario.plant.extra_gain, "gain", after=0)
-    emission = settings.emission_factor
-    return Conditions(
-        outdoor=outdoor[before:],
-        solar=solar[before:],
-        earlier_outdoor=outdoor[:before],
-        earlier_solar=solar[:before],
-        gain=gain,
-        lower=lower,
-        upper=upper,
-        price=one("conditions.price", settings.price, "plain"),
-        plant_gain=gain[: len(extra)] * each(scenario.plant.gain_factor, zones) + extra,
-        extra_gain=extra,
-        emission_factor=None
-        if emission is None
-        else one("conditions.emission_factor", emission, "plain", after=0),
-        inputs={
+    since_midnight = clock.start_of_year_offset + clock.times(warmup, ahead)
+
+    def optional(key: str, profile: Profile | None, after: int = 0) -> Array | None:
+        return None if profile is None else one(f"conditions.{key}", profile, "plain", after=after)
+
+    fuel_price = settings.fuel_price if settings.fuel_price is not None or not scenario.uses_fuel else 1.0
+    series: dict[str, Any] = {
+        "outdoor": outdoor[before - warmup :],
+        "solar": solar[before - warmup :],
+        "hour": _read_only(since_midnight / 3600 % 24),
+        "gain": gain,
+        "lower": lower,
+        "upper": upper,
+        "price": one("conditions.price", settings.price, "plain"),
+        "fuel_price": optional("fuel_price", fuel_price, ahead),
+        "minimum": {
+            table.input: zoned(f"{name}.{least[0]}", least[1], "flow")
+            for name, table in scenario.equipment.items()
+            if (least := table.minimum())
+        },
+        "plant_gain": gain[: len(extra)] * each(scenario.plant.gain_factor, zones) + extra,
+        "extra_gain": extra,
+        "emission_factor": optional("emission_factor", settings.emission_factor),
+        "fuel_emission_factor": optional("fuel_emission_factor", settings.fuel_emission_factor),
+        "inputs": {
             name: one(f"plant.inputs.{name}", profile, "input", after=0)
             for name, profile in scenario.plant.inputs.items()
         },
-    )
+    }
+    earlier: dict[str, Any] = {
+        "earlier_outdoor": outdoor[before - day : before],
+        "earlier_solar": solar[before - day : before],
+    }
+    whole = Conditions(**series, **earlier)
+    return replace(whole, **_from_row(series, warmup), warmup=whole) if warmup else whole
+
+
+def _from_row(values: Any, row: int) -> Any:
+    if isinstance(values, dict):
+        return {name: _from_row(each, row) for name, each in values.items()}
+    return None if values is None else values[row:]
 
 
 def weather_path(scenario: Scenario) -> Path | None:
@@ -111,9 +155,17 @@ def weather_path(scenario: Scenario) -> Path | None:
     weather = scenario.conditions.weather
     if weather is None:
         return None
-    return locate(
-        weather if isinstance(weather, str) else weather.file, shipped_weather(), "conditions.weather"
-    )
+    if weather != PLANT_WEATHER:
+        return locate(
+            weather if isinstance(weather, str) else weather.file, shipped_weather(), "conditions.weather"
+        )
+    path = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
+    try:
+        if path.suffix.lower() != ".fmu":
+            raise InputError(f"{path.name} is no FMU, and holds no weather; name a weather file")
+        return packed_weather_file(describe(path))
+    except InputError as error:
+        raise InputError(f"conditions.weather: {error}") from None
 
 
 def _weather(scenario: Scenario, before: int) -> tuple[Array, Array | None]:
@@ -148,9 +200,10 @@ def _read_only(values: Array) -> Array:
     return values
 
 
-def _check_band(lower: Array, upper: Array, step: float) -> None:
+def _check_band(lower: Array, upper: Array, scenario: Scenario) -> None:
     for k, zone in np.argwhere(lower > upper)[:1]:
+        hours = (k - scenario.in_steps(scenario.warmup)) * scenario.clock.step / 3600
         raise InputError(
             f"comfort.lower: {lower[k, zone]:g} °C is above comfort.upper, {upper[k, zone]:g} °C, in zone "
-            f"{zone + 1}, {k * step / 3600:g} h after the start"
+            f"{scenario.zone_names[zone]}, {hours:g} h after the start"
         )

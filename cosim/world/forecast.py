@@ -1,6 +1,7 @@
 """What the controller is told of the future."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
@@ -19,28 +20,19 @@ class Forecaster:
     def __init__(self, scenario: Scenario, conditions: Conditions) -> None:
         self._settings, self._seed, self._conditions = scenario.forecast, scenario.seed, conditions
         self._step, self._rows = scenario.clock.step, scenario.preview + 1
-        self._weather = {"perfect": self._perfect, "persistence": self._persistence, "noisy": self._noisy}[
-            scenario.forecast.type
-        ]
+        self._weather = {"persistence": self._persistence, "noisy": self._noisy}.get(scenario.forecast.type)
         self._outdoor = np.concatenate((conditions.earlier_outdoor, conditions.outdoor))
         self._solar = np.concatenate((conditions.earlier_solar, conditions.solar))
         self._issued = -1
         self._errors = np.zeros((2, self._rows))
 
     def at(self, k: int) -> toolkit.Forecast:
-        known, ahead = self._conditions, slice(k, k + self._rows)
+        ahead = slice(k, k + self._rows)
+        truth = self._conditions.forecast(ahead)
+        if self._weather is None:
+            return truth
         outdoor, solar = self._weather(ahead)
-        return toolkit.Forecast(
-            outdoor=outdoor,
-            solar=solar,
-            gain=known.gain[ahead],
-            lower=known.lower[ahead],
-            upper=known.upper[ahead],
-            price=known.price[ahead],
-        )
-
-    def _perfect(self, ahead: slice) -> tuple[Array, Array]:
-        return self._conditions.outdoor[ahead], self._conditions.solar[ahead]
+        return replace(truth, outdoor=outdoor, solar=solar)
 
     def _persistence(self, ahead: slice) -> tuple[Array, Array]:
         last_day = ahead.start + np.arange(self._rows) % len(self._conditions.earlier_outdoor)
@@ -52,7 +44,7 @@ class Forecaster:
         hour = int(ahead.start * self._step // _HOUR)
         if hour != self._issued:
             self._issued, self._errors = hour, self._draw(hour)
-        outdoor, solar = self._perfect(ahead)
+        outdoor, solar = self._conditions.outdoor[ahead], self._conditions.solar[ahead]
         return outdoor + self._errors[0], solar * np.maximum(1 + self._errors[1], 0.0)
 
     def _draw(self, hour: int) -> Array:

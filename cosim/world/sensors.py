@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cosim.common.arrays import Array
+from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
 from cosim.scenario.section import each
@@ -15,8 +16,8 @@ from cosim.world.randomness import Stream, generator
 class Sensors:
     """All draws are made before the run, so every controller meets the same ones."""
 
-    def __init__(self, scenario: Scenario) -> None:
-        settings, zones, clock = scenario.sensors, scenario.zone_count, scenario.clock
+    def __init__(self, scenario: Scenario, clock: Clock) -> None:
+        settings, zones = scenario.sensors, scenario.zone_count
         shape = (clock.steps, zones)
         noise = generator(scenario.seed, Stream.NOISE).normal(size=shape)
         self._error = noise * each(settings.noise, zones) + each(settings.bias, zones)

@@ -6,7 +6,6 @@ import scipy.linalg
 import scipy.optimize
 
 import cosim
-from controllers.model.network import load_vector
 from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
@@ -18,7 +17,7 @@ def designed(source="paper", **keys):
 def test_the_euler_model_is_the_papers():
     f = designed().task.model.dynamics
     for x, u in np.random.default_rng(0).uniform((18, 0), (35, 1.6), (20, 2, 2)).transpose(0, 2, 1):
-        assert f(x, u, load_vector(32, 0, (4, 4))).full().ravel() == pytest.approx(paper.f(x, u), abs=1e-12)
+        assert f(x, u, (32, 0, 4, 4)).full().ravel() == pytest.approx(paper.f(x, u), abs=1e-12)
 
 
 def test_rk4_with_mass_and_sun_matches_the_matrix_exponential():
@@ -32,7 +31,7 @@ def test_rk4_with_mass_and_sun_matches_the_matrix_exponential():
     rates = np.zeros((5, 5))
     rates[:4] = np.column_stack((heat, source)) / np.array([[2500], [2500], [30000], [30000]])
     exact = (scipy.linalg.expm(600 * rates) @ np.append(x, 1))[:4]
-    assert f(x, u, load_vector(outdoor, sun, gain)).full().ravel() == pytest.approx(exact, abs=2e-3)
+    assert f(x, u, (outdoor, sun, *gain)).full().ravel() == pytest.approx(exact, abs=2e-3)
 
 
 def test_a_step_at_which_euler_is_unstable_is_refused():

@@ -5,7 +5,7 @@ import pytest
 
 import cosim
 from controllers.mpc.horizon import Horizon
-from controllers.mpc.reference import Reference
+from controllers.mpc.reference import SteadyReference
 from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
@@ -75,7 +75,7 @@ def test_the_reference_supplies_no_air_to_a_zone_that_is_colder_than_it(wanted):
     model = Simulation(paper.scenario("office", controller__type="pi")).task.model
     horizon = Horizon(model, 3)
     horizon.state[0], horizon.load[:] = 8, (-5, 0.2, 4, 4)
-    Reference(model, 3).extend(horizon, np.full((3, 2), wanted))
+    SteadyReference(model, 3, np.full(2, wanted)).extend(horizon)
     assert not horizon.inputs.any()
 
 

@@ -8,6 +8,7 @@ from tests.support import paper
 
 OTHER_VALUES = {
     "mode": "strict",
+    "freedom": 0.5,
     "horizon": 40,
     "m": 2,
     "beta": 0.5,
@@ -34,7 +35,7 @@ class LooksAsFarAsItCan:
         return [0.01 * len(observation.forecast.price)] * 2
 
 
-@pytest.mark.parametrize("kind", ["tracking", "lempc", "pi", "thermostat", LooksAsFarAsItCan()])
+@pytest.mark.parametrize("kind", ["tracking", "lempc", "pi", "thermostat", "rule", LooksAsFarAsItCan()])
 def test_the_keys_of_the_others_change_nothing(kind):
     assert set(OTHER_VALUES) == set(filter(ControllerSettings.users, ControllerSettings.model_fields))
     plain = paper.scenario("office", start="07-16 05:00", duration="3h", forecast__length="1h")

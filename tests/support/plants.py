@@ -7,19 +7,33 @@ from datetime import datetime
 import numpy as np
 import psutil
 
+from controllers.protocol.inputs import Input, InputSpace
 from cosim.plant.fmu.opening import open_fmu
 from cosim.plant.protocol import PlantInput
+from cosim.scenario.actuators.tables import Signals
 from cosim.scenario.clock import Clock
-from cosim.scenario.signals import Signals
 from tests.support.fmus import exact_step
 
 JULY_15 = 195 * 86400.0
 INITIAL = np.array([26.0, 27.0])
 
 
-def open_plant(path, *, signals=None, start=datetime(2019, 7, 15), step=600.0, steps=6, **options):
+def air(zones):
+    return InputSpace(
+        tuple(Input(name="flow", zone=at, unit="kg/s", upper=3.2, effect=-9) for at in range(zones))
+    )
+
+
+def open_plant(path, *, zones=2, signals=None, start=datetime(2019, 7, 15), step=600.0, steps=6, **options):
     """`open_fmu` for two zones, with `signals` as plain tables."""
-    defaults = {"zones": 2, "parameters": {}, "inputs": (), "record": (), "timeout": 60.0}
+    defaults = {
+        "space": air(zones),
+        "uses_fuel": False,
+        "parameters": {},
+        "inputs": (),
+        "record": (),
+        "timeout": 60.0,
+    }
     clock = Clock(start, step, steps)
     return open_fmu(path, clock=clock, signals=Signals.model_validate(signals or {}), **defaults | options)
 

@@ -3,12 +3,12 @@ import pytest
 
 import cosim
 from cosim.plant.protocol import PlantInput
-from cosim.world.world import World
+from cosim.simulation.simulation import Simulation
 from tests.support import paper
 
 
 def world(**keys):
-    return World.of(paper.scenario("office", **keys))
+    return Simulation(paper.scenario("office", **keys)).world
 
 
 def test_a_perfect_forecast_is_what_then_happens():

@@ -9,6 +9,8 @@ SHIPPED_MODELS = {
     "two_zone": "HvacCosim.TwoZone",
     "two_zone_mass": "HvacCosim.TwoZoneMass",
     "ten_zone": "HvacCosim.Floor",
+    "house": "HvacCosim.House",
+    "heated_office": "HvacCosim.HeatedOffice",
 }
 
 

@@ -21,7 +21,7 @@ from cosim.world.conditions import Conditions, weather_path
 def open_building(scenario: Scenario, conditions: Conditions, model: toolkit.Model) -> Opened:
     """Open the FMU, and check that all that the scenario sets can reach it."""
     path = _fmu_path(scenario)
-    plant = _fmu(scenario, path)
+    plant = _fmu(scenario, path, model.commands)
     try:
         check_reach(scenario, conditions, describe(path), plant.driven_by)
         return Opened(plant, _digest(path, file_stamp(path)))
@@ -32,7 +32,7 @@ def open_building(scenario: Scenario, conditions: Conditions, model: toolkit.Mod
 
 def initial_temperature(scenario: Scenario, conditions: Conditions, space: toolkit.InputSpace) -> Array:
     """Where the FMU's zones start."""
-    with closing(_fmu(scenario, _fmu_path(scenario))) as fmu:
+    with closing(_fmu(scenario, _fmu_path(scenario), space)) as fmu:
         return fmu.start(PlantInput.at(conditions, 0, space.by_name(space.rest))).temperature
 
 
@@ -41,12 +41,13 @@ def _fmu_path(scenario: Scenario) -> Path:
     return fmu_of(source, weather_path(scenario), "plant.fmu")
 
 
-def _fmu(scenario: Scenario, path: Path) -> Plant:
+def _fmu(scenario: Scenario, path: Path, space: toolkit.InputSpace) -> Plant:
     settings = scenario.plant
     return open_fmu(
         path,
-        zones=scenario.zone_count,
-        clock=scenario.clock,
+        space=space,
+        uses_fuel=scenario.uses_fuel,
+        clock=scenario.plant_clock,
         signals=settings.signals,
         parameters=settings.parameters,
         inputs=list(settings.inputs),

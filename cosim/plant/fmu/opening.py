@@ -5,6 +5,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cosim.common.errors import InputError, RunError, warn
+from cosim.common.package import toolkit
 from cosim.plant.fmu.plant import FmuPlant
 from cosim.plant.fmu.reading import lbnl
 from cosim.plant.fmu.reading.description import MODEL_EXCHANGE, Description, describe
@@ -17,14 +18,15 @@ from cosim.plant.fmu.wiring.connections import wire
 from cosim.plant.fmu.wiring.parameters import settings
 from cosim.plant.fmu.wiring.timing import Timing, plan_timing
 from cosim.plant.protocol import Plant
+from cosim.scenario.actuators.tables import Signals
 from cosim.scenario.clock import Clock
-from cosim.scenario.signals import Signals
 
 
 def open_fmu(
     path: Path,
     *,
-    zones: int,
+    space: toolkit.InputSpace,
+    uses_fuel: bool,
     clock: Clock,
     signals: Signals,
     parameters: Mapping[str, float | int | bool | str],
@@ -46,7 +48,7 @@ def open_fmu(
         raise InputError(f"plant.fmu: {error}") from error
     timing = plan_timing(fmu, clock)
     job = bare_job(fmu, timing)
-    wiring = wire(fmu, zones, signals, inputs, record)
+    wiring = wire(fmu, space, signals, inputs, record, uses_fuel=uses_fuel)
     job = dataclasses.replace(
         job,
         parameters=settings(fmu, parameters, clock.start.year),

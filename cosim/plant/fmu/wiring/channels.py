@@ -1,14 +1,17 @@
 """The loop's signals, each found among an FMU's variables and given its conversion."""
 
 import itertools
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from cosim.common import units
 from cosim.common.errors import InputError, warn
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.variables import REALS, Variable
-from cosim.scenario.signals import FlowSignal, Signal
+from cosim.scenario.actuators.air import FlowSignal
+from cosim.scenario.signals import Signal
+
+_DENSITY = FlowSignal.model_fields["density"].default
 
 
 @dataclass(frozen=True)
@@ -23,15 +26,14 @@ class Role:
     required: bool = False
 
 
+# For a command, by its unit.
+_COMMANDS = {
+    "kg/s": ((units.MASS_FLOW, units.VOLUME_FLOW, units.FRACTION), "kg/s, kg/h, m3/s, m3/h, L/s or cfm"),
+    "kW": ((units.POWER, units.FRACTION), "W or kW, or 1 or % for a signal"),
+    "degC": ((units.TEMPERATURE,), "K, degC or degF"),
+}
+_METERED = ((units.POWER, units.ENERGY), "W or kW, or J, kJ, Wh or kWh")
 ROLES = {
-    "flow": Role(
-        "input",
-        "airflow",
-        (units.MASS_FLOW, units.VOLUME_FLOW, units.FRACTION),
-        "kg/s, kg/h, m3/s, m3/h, L/s or cfm",
-        zonal=True,
-        required=True,
-    ),
     "temperature": Role(
         "output", "temperature", (units.TEMPERATURE,), "K, degC or degF", zonal=True, required=True
     ),
@@ -41,8 +43,14 @@ ROLES = {
     "solar": Role("input", "solar", (units.IRRADIANCE,), "W/m2 or kW/m2"),
     "power": Role("output", "power", (units.POWER,), "W or kW"),
     "energy": Role("output", "energy", (units.ENERGY,), "J, kJ, Wh or kWh"),
+    "fuel": Role("output", "fuel", *_METERED),
+    "delivered_heat": Role("output", "delivered_heat", *_METERED, zonal=True),
 }
-INPUTS = [name for name, role in ROLES.items() if role.causality == "input"]  # in the order of sending
+CONDITIONS = [name for name, role in ROLES.items() if role.causality == "input"]
+
+
+def command_role(name: str, unit: str) -> Role:
+    return Role("input", "airflow" if name == "flow" else name, *_COMMANDS[unit], zonal=True, required=True)
 
 
 @dataclass(frozen=True, slots=True)
@@ -50,14 +58,14 @@ class Channel:
     """A variable whose value `x` is `x * scale + offset` to the loop."""
 
     variable: Variable
+    quantity: str
     scale: float
     offset: float
-    damper_open: float | None = None  # a damper's value when fully open
+    fully_on: float | None = None  # the value of a damper or a signal at the end of its travel
 
 
-def default_names(fmu: Description, name: str) -> list[str]:
+def default_names(fmu: Description, role: Role) -> list[str]:
     """The variables of `fmu` that bear the shipped plants' names for a signal."""
-    role = ROLES[name]
 
     def offered(candidate: str) -> bool:
         return candidate in fmu.variables and fmu.variables[candidate].causality == role.causality
@@ -67,17 +75,26 @@ def default_names(fmu: Description, name: str) -> list[str]:
 
 
 def find_channels(
-    fmu: Description, name: str, signal: Signal | None, zones: int, taken: Collection[str]
+    fmu: Description,
+    name: str,
+    role: Role,
+    signal: Signal | None,
+    limits: Sequence[float],
+    taken: Collection[str],
 ) -> tuple[Channel, ...]:
-    """The channels of one signal; none if it is optional and absent, or its default names are `taken`."""
-    role, key = ROLES[name], f"plant.signals.{name}"
-    names = signal.names if signal else default_names(fmu, name)
+    """The channels of one signal; none if it is optional and absent, or its default names are `taken`.
+
+    `limits` has an entry for each zone: for a command, its upper limit.
+    """
+    key, zones = f"plant.signals.{name}", len(limits)
+    names = signal.names if signal else default_names(fmu, role)
     if signal is None and not role.required and (not names or any(each in taken for each in names)):
         return ()
     if not names:
         raise InputError(
             f'{key}: {fmu.path.name} has no {role.causality} "{role.default}[1]", so name its own variables '
             "here, one a zone; `cosim inspect` suggests them"
+            + (". Or choose the actuators that it does have" if role.causality == "input" else "")
         )
     variables = [_variable(fmu, each, key, role) for each in names]
     if len({variable.slot for variable in variables}) < len(variables):
@@ -88,12 +105,14 @@ def find_channels(
             f"{key}: the scenario has {zones} zone(s), but {found}; comfort, the controller's model and "
             "the signals must all have one entry a zone"
         )
-    if name == "flow":
-        flow = signal if isinstance(signal, FlowSignal) else FlowSignal(names=names)
-        return _flow_channels(fmu, variables, flow)
-    found_units = [_unit(fmu, each, signal.unit if signal else None, name) for each in variables]
+    if units.FRACTION in role.quantities:
+        return _proportional_channels(fmu, variables, name, role, signal, limits)
+    found_units = [_unit(fmu, each, signal.unit if signal else None, name, role) for each in variables]
+    if len({unit.quantity for unit in found_units}) > 1:
+        raise InputError(f"{key}: some of these are powers and some energies; name one kind")
     return tuple(
-        Channel(each, unit.scale, unit.offset) for each, unit in zip(variables, found_units, strict=True)
+        Channel(each, unit.quantity, unit.scale, unit.offset)
+        for each, unit in zip(variables, found_units, strict=True)
     )
 
 
@@ -109,8 +128,8 @@ def _variable(fmu: Description, name: str, key: str, role: Role) -> Variable:
     return variable
 
 
-def _unit(fmu: Description, variable: Variable, given: str | None, name: str) -> units.Unit:
-    role, key = ROLES[name], f"plant.signals.{name}"
+def _unit(fmu: Description, variable: Variable, given: str | None, name: str, role: Role) -> units.Unit:
+    key = f"plant.signals.{name}"
     declared = variable.known_unit
     stated = None if given is None else declared if given == variable.unit else units.parse_unit(given)
     if given is not None and (stated is None or stated.quantity not in role.quantities):
@@ -138,34 +157,41 @@ def _unit(fmu: Description, variable: Variable, given: str | None, name: str) ->
     return declared
 
 
-def _flow_channels(fmu: Description, variables: list[Variable], signal: FlowSignal) -> tuple[Channel, ...]:
-    key = "plant.signals.flow"
-    full = signal.full_flow if isinstance(signal.full_flow, list) else [signal.full_flow] * len(variables)
-    if len(full) != len(variables):
-        raise InputError(f"{key}.full_flow: give one number, or one for each of the {len(variables)} zone(s)")
+def _proportional_channels(
+    fmu: Description,
+    variables: list[Variable],
+    name: str,
+    role: Role,
+    signal: Signal | None,
+    limits: Sequence[float],
+) -> tuple[Channel, ...]:
+    """A flow of air or of heat, either of which may be given as a share of the full one."""
+    key, is_air = f"plant.signals.{name}", units.MASS_FLOW in role.quantities
+    full_key = "full_flow" if is_air else "full_power"
+    given, density = getattr(signal, full_key, None), getattr(signal, "density", _DENSITY)
+    fulls = given if isinstance(given, list) else [given] * len(variables)
+    if len(fulls) != len(variables):
+        raise InputError(
+            f"{key}.{full_key}: give one number, or one for each of the {len(variables)} zone(s)"
+        )
     channels = []
-    for variable, full_flow in zip(variables, full, strict=True):
-        implied = "1" if full_flow is not None and variable.unit is None else None
-        unit = _unit(fmu, variable, implied if signal.unit is None else signal.unit, "flow")
-        if (
-            unit.quantity != units.VOLUME_FLOW
-            and signal.density != FlowSignal.model_fields["density"].default
-        ):
-            raise InputError(
-                f'{key}.density: it is for volume flows, but "{variable.name}" is a {unit.quantity}'
-            )
+    for variable, full, limit in zip(variables, fulls, limits, strict=True):
+        implied = "1" if full is not None and variable.unit is None else None
+        unit = _unit(fmu, variable, (signal and signal.unit) or implied, name, role)
+        is_a = f'"{variable.name}" is a {unit.quantity}'
+        if unit.quantity != units.VOLUME_FLOW and density != _DENSITY:
+            raise InputError(f"{key}.density: it is for volume flows, but {is_a}")
         if unit.quantity == units.FRACTION:
-            if full_flow is None:
+            if full is None and is_air:
+                raise InputError(f"{key}: {is_a}; give `full_flow`, the open damper's kg/s")
+            if not is_air and limit > (full or limit):
                 raise InputError(
-                    f'{key}: "{variable.name}" is a fraction; give `full_flow`, the open damper\'s kg/s'
+                    f"{key}.full_power: it is {full:g} kW, less than {name}.capacity, {limit:g} kW"
                 )
-            fully_open = (1 - unit.offset) / unit.scale
-            channels.append(Channel(variable, unit.scale * full_flow, unit.offset * full_flow, fully_open))
-        elif full_flow is not None:
-            raise InputError(
-                f'{key}.full_flow: it is for dampers, but "{variable.name}" is a {unit.quantity}'
-            )
+            factor, fully_on = full or limit, (1 - unit.offset) / unit.scale
+        elif full is not None:
+            raise InputError(f"{key}.{full_key}: it is for {'dampers' if is_air else 'signals'}, but {is_a}")
         else:
-            density = signal.density if unit.quantity == units.VOLUME_FLOW else 1.0
-            channels.append(Channel(variable, unit.scale * density, unit.offset * density))
+            factor, fully_on = density if unit.quantity == units.VOLUME_FLOW else 1.0, None
+        channels.append(Channel(variable, unit.quantity, unit.scale * factor, unit.offset * factor, fully_on))
     return tuple(channels)

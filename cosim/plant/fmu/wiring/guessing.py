@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from cosim.common import units
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.variables import REALS, Slot, Variable
-from cosim.plant.fmu.wiring.channels import ROLES, default_names
+from cosim.plant.fmu.wiring.channels import ROLES as _OTHER_ROLES
+from cosim.plant.fmu.wiring.channels import command_role, default_names
 
 
 @dataclass(frozen=True)
@@ -20,6 +21,9 @@ class _Clues:
     needs_likely: bool = False
 
 
+ROLES = {"flow": command_role("flow", "kg/s")} | {
+    name: role for name, role in _OTHER_ROLES.items() if name not in ("fuel", "delivered_heat")
+}
 _TEMPERATURE = r"t|temp\w*|\w+temp(erature)?|t(zon|roo|air|out|amb)\w*|[zo]at|drybulb"
 _OUTDOORS = r"t?out(door|side)s?|t?amb(ient)?|ext(erior|ernal)?|oat?|wea(ther)?|site|environment"
 _ZONE = r"t?zon(e|es)?|t?roo(m|ms)?|indoor|space|zat"
@@ -64,7 +68,7 @@ def guess_signals(fmu: Description) -> dict[str, list[Variable]]:
     guesses: dict[str, list[Variable]] = {}
     taken: set[Slot] = set()
     for name in ROLES:
-        found = [fmu.variables[each] for each in default_names(fmu, name)]
+        found = [fmu.variables[each] for each in default_names(fmu, ROLES[name])]
         guesses[name] = found
         taken.update(variable.slot for variable in found)
     for name in _CLUES:

@@ -28,7 +28,8 @@ def check_reach(
         _check_weather(scenario, conditions, fmu, "solar" in driven_by)
     elif "solar" not in driven_by and scenario.conditions.solar is not None and conditions.solar.any():
         warn(f"conditions.solar: it informs only the controller, as it reaches no input of {fmu.path.name}")
-    _check_air(scenario, fmu)
+    if "air" in scenario.actuators:
+        _check_air(scenario, fmu)
 
 
 def _check_gains(scenario: Scenario, conditions: Conditions, fmu: Description, takes_extra: bool) -> None:
@@ -52,7 +53,7 @@ def _check_gains(scenario: Scenario, conditions: Conditions, fmu: Description, t
 def _check_weather(scenario: Scenario, conditions: Conditions, fmu: Description, takes_sun: bool) -> None:
     name = fmu.path.name
     key = "conditions.weather" if scenario.conditions.outdoor is None else "conditions.outdoor"
-    own = own_weather(fmu, scenario.clock)
+    own = own_weather(fmu, scenario.plant_clock)
     if own is None or own.solar is None:
         warn(
             f"{key}: the outdoor temperature informs only the controller, as it reaches no input of {name}. "

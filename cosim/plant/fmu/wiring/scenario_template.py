@@ -8,8 +8,8 @@ from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.packed_weather import packed_location, packs_chicago
 from cosim.plant.fmu.reading.variables import Variable
 from cosim.plant.fmu.running.logs import printable
-from cosim.plant.fmu.wiring.channels import ROLES, default_names
-from cosim.plant.fmu.wiring.guessing import declared_unit, guess_signals, is_damper
+from cosim.plant.fmu.wiring.channels import default_names
+from cosim.plant.fmu.wiring.guessing import ROLES, declared_unit, guess_signals, is_damper
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
 from cosim.scenario.actuators.air import PowerSettings
 
@@ -98,7 +98,7 @@ def _signal(fmu: Description, name: str, variables: Sequence[Variable], zones: i
     role, names = ROLES[name], [variable.name for variable in variables]
     known = all(map(declared_unit, variables))
     dampers = name == "flow" and bool(variables) and all(map(is_damper, variables))
-    found_unaided = names == default_names(fmu, name) and known and not dampers
+    found_unaided = names == default_names(fmu, role) and known and not dampers
     if found_unaided if variables else not role.required:
         return
     yield from ("", f"[plant.signals.{name}]")

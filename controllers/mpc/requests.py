@@ -1,0 +1,43 @@
+"""From a plan in delivered heat to the set-points that ask the building's own HVAC for it."""
+
+import numpy as np
+
+from ..model.model import Model
+from ..model.setpoints import apart
+from ..protocol.inputs import Array
+from ..protocol.messages import Observation
+
+_IDLE = 0.01  # of the capacity
+_SETTLED = 0.1  # K by which a set-point may have moved, for the zone to have caught up with it
+_LEARNING = 3600.0  # s, the time constant of the offset's estimate
+_LARGEST_OFFSET = 2.0  # K; a zone that is further off is out of capacity, or its HVAC is off
+
+
+def setpoints_for(
+    model: Model, inputs: Array, air: Array, lower: Array, upper: Array, offset: Array | float = 0.0
+) -> Array:
+    """The side that is to work is set to the planned temperatures, `air`, and the other to its edge."""
+    sides, working = len(model.actuators), inputs > _IDLE * model.inputs.upper
+    edges = np.where(model.signs > 0, np.tile(lower, sides), np.tile(upper, sides))
+    setpoints = np.where(working, np.tile(np.minimum(np.maximum(air, lower), upper), sides), edges)
+    heats, cools = (side @ working > 0 for side in model.inputs.sides)
+    return apart(model, setpoints + model.signs * offset, 0.5 + 0.5 * cools - 0.5 * heats)
+
+
+class ThermostatOffset:
+    """By how many K each thermostat falls short of its set-point while it works, as a P controller does."""
+
+    def __init__(self, model: Model) -> None:
+        self._model, self.value = model, np.zeros(len(model.inputs))
+        self._earlier = np.full(len(model.inputs), np.nan)
+
+    def update(self, observation: Observation) -> None:
+        model, sides = self._model, len(self._model.actuators)
+        sent = np.concatenate(list(observation.previous.values()))
+        load = model.inputs_of(sent, observation.delivered_heat) / model.inputs.upper
+        short = model.signs * (sent - np.tile(observation.temperature, sides))
+        telling = (load > _IDLE) & (load < 1 - _IDLE) & np.tile(observation.fresh, sides)
+        telling &= (np.abs(sent - self._earlier) < _SETTLED) & (np.abs(short) < _LARGEST_OFFSET)
+        share = min(model.step / _LEARNING, 0.5)
+        self.value = np.maximum(self.value + share * np.where(telling, short - self.value, 0.0), 0.0)
+        self._earlier = sent
