@@ -23,7 +23,7 @@ _HOMES = {
     "export_energyplus": "export.energyplus.build",
     "export_modelica": "export.modelica.build",
     "fit": "fitting.fit",
-    "inspect_fmu": "plant.fmu.inspection",
+    "inspect_fmu": "inspection.inspection",
     "load": "scenario.loading",
     "load_study": "study.loading",
     "plot": "results.report.charts",
@@ -41,7 +41,7 @@ if TYPE_CHECKING:
     from cosim.export.energyplus.build import export_energyplus
     from cosim.export.modelica.build import export_modelica
     from cosim.fitting.fit import Fit, fit
-    from cosim.plant.fmu.inspection import inspect_fmu
+    from cosim.inspection.inspection import inspect_fmu
     from cosim.results.files import read_result
     from cosim.results.report.charts import plot
     from cosim.results.result import Comparison, Result

@@ -10,7 +10,7 @@ from cosim.cli.terminal import plain
 if TYPE_CHECKING:
     from rich.console import Console
 
-    from cosim.plant.fmu.inspection import Inspection
+    from cosim.inspection.inspection import Inspection
 
 Row = Mapping[Any, Any]
 

@@ -7,11 +7,11 @@ from typing import Any
 import pandas as pd
 
 from cosim.common.errors import InputError, RunError, collect_warnings
+from cosim.inspection.scenario_template import scenario_template
 from cosim.plant.fmu.opening import bare_job, launch
 from cosim.plant.fmu.reading.description import Description, describe
 from cosim.plant.fmu.reading.locating import fmu_of
 from cosim.plant.fmu.running.binary import has_sources
-from cosim.plant.fmu.wiring.scenario_template import scenario_template
 from cosim.plant.fmu.wiring.timing import Timing, fixed_step
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, shipped_plants, shipped_weather

@@ -9,8 +9,8 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cosim
+from cosim.inspection.scenario_template import scenario_template
 from cosim.plant.fmu.reading.description import describe
-from cosim.plant.fmu.wiring.scenario_template import scenario_template
 from tests.support.fmus import OTHER_NAMES, edit_description, install_energyplus, rewrite
 from tests.support.idfs import CHICAGO
 from tests.support.plants import replayed

@@ -4,12 +4,12 @@ from collections.abc import Iterator, Mapping, Sequence
 
 import tomli_w
 
+from cosim.inspection.guessing import ROLES, declared_unit, guess_signals, is_damper
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.packed_weather import packed_location, packs_chicago
 from cosim.plant.fmu.reading.variables import Variable
 from cosim.plant.fmu.running.logs import printable
 from cosim.plant.fmu.wiring.channels import default_names
-from cosim.plant.fmu.wiring.guessing import ROLES, declared_unit, guess_signals, is_damper
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
 from cosim.scenario.actuators.air import PowerSettings
 
