@@ -17,7 +17,6 @@ import numpy as np
 
 import cosim
 from benchmarks.measure import Figure
-from cosim.common import shipped
 from cosim.common.errors import InputError, collect_warnings
 from cosim.export.energyplus.building import building_in
 from cosim.export.energyplus.idf import entry, format_idf, select
@@ -26,7 +25,7 @@ from cosim.export.energyplus.source import read_building
 EXAMPLES = Path(str(importlib.resources.files("pyenergyplus"))) / "data" / "model"
 WEATHER = EXAMPLES.parent / "weather"
 _SITES = {
-    "Chicago": shipped.WEATHER / "chicago.epw.gz",
+    "Chicago": WEATHER / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw",
     "Denver": WEATHER / "USA_CO_Denver-Aurora-Buckley.AFB.724695_TMY3.epw",
 }
 _COMPARED = (
@@ -37,7 +36,7 @@ _COMPARED = (
     "ASHRAE901_OfficeSmall_STD2019_Denver",  # EMS programs that move the set-points
     "ASHRAE901_RestaurantFastFood_STD2019_Denver",
 )
-_WEEKS = {  # the first two hold a holiday
+_WEEKS = {  # the first two hold a public holiday
     "with daylight saving": date(2019, 7, 1),
     "without": date(2019, 1, 15),
     "across the change": date(2019, 3, 7),
@@ -109,7 +108,9 @@ def _read_output(text: str, step_minutes: float) -> Run:
     temperatures: dict[str, list[float]] = {}
     ends_step = False
     for code, *cells in (line.split(",") for line in body.splitlines()):
-        if code == "2":
+        if code == "1":  # a period begins, and any earlier ones were for sizing
+            energy, temperatures = {}, {}
+        elif code == "2":
             ends_step = abs(math.remainder(float(cells[6]), step_minutes)) < 0.01
         elif code in names and "[J]" in names[code]:
             fuel = names[code].split()[0].partition(":")[2]
@@ -130,8 +131,7 @@ def against_plain() -> Iterator[Figure]:
     with tempfile.TemporaryDirectory() as folder:
         for name in _COMPARED:
             idf = EXAMPLES / f"{name}.idf"
-            weather = WEATHER / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw"
-            weather = weather if name.endswith("Chicago") else weather_of(idf)
+            weather = weather_of(idf)
             fmu = cosim.export_energyplus(idf, weather, Path(folder, "own.fmu"), hvac="own")
             for week, first in _WEEKS.items():
                 ours, plain = fmu_run(fmu, first, 7), plain_run(idf, weather, first, 7)

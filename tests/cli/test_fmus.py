@@ -197,6 +197,17 @@ def test_inspect_refuses_what_is_no_fmu_and_overwrites_nothing(tmp_path):
     assert (tmp_path / "mine.toml").read_text(encoding="utf-8") == "mine"
 
 
+def test_export_keeps_the_hvac_of_the_zones_named():
+    office = str(shipped.FMUS / "office.idf")
+    assert command("export", office, "--weather", "chicago", "--hvac", "own", "--zone", "east").exit_code == 0
+    with zipfile.ZipFile("office.fmu") as archive:
+        description = archive.read("modelDescription.xml")
+    assert b"Cooling set-point of East" in description
+    assert b"West" not in description
+    mistyped = command("export", office, "--weather", "chicago", "--hvac", "real")
+    assert (mistyped.exit_code, '"own" or "ideal"' in mistyped.stderr) == (2, True)
+
+
 def test_export_takes_the_shipped_weather_by_name(tmp_path):
     (tmp_path / "office.v2.idf").write_bytes((shipped.FMUS / "office.idf").read_bytes())
     assert command("export", "office.v2.idf", "--weather", "chicago").exit_code == 0

@@ -92,6 +92,22 @@ def adiabatic_boxes(watts, steps_an_hour=6):
     return text + "".join(f"HVACTemplate:Zone:IdealLoadsAirSystem, {zone};\n" for zone in reversed(watts))
 
 
+def conditioned_boxes(watts, own="", **options):
+    """The adiabatic boxes, whose ideal loads hold 20 to 25 degC. `own` names zones that get no thermostat."""
+    text = adiabatic_boxes(watts, **options)
+    text += """
+Schedule:Constant, Dual, , 4;
+Schedule:Constant, Low, , 20;
+Schedule:Constant, High, , 25;
+ThermostatSetpoint:DualSetpoint, Band, Low, High;
+"""
+    return text + "".join(
+        f"ZoneControl:Thermostat, {zone} thermostat, {zone}, Dual, ThermostatSetpoint:DualSetpoint, Band;\n"
+        for zone in watts
+        if zone not in own.split()
+    )
+
+
 def _faces(west, east, depth, height):
     def wall(left, right):
         return "Wall", [(*left, height), (*left, 0), (*right, 0), (*right, height)]

@@ -39,6 +39,11 @@ def thermostat_zones(
             )
     if unusable and not names:
         warn(f"{path}: {remark}. Such zones are left alone")
+    if cutting_out := [zone.name for zone in chosen if zone.thermostat and zone.thermostat.cutout]:
+        warn(
+            f"{path}: EnergyPlus takes no set-points for a thermostat with a cut-out difference, as in "
+            f"{listing(cutting_out)}. Set that difference to 0, or leave such zones out"
+        )
     radiant = [
         zone.name for zone in chosen if any(word in kind for kind, _ in zone.equipment for word in _RADIANT)
     ]

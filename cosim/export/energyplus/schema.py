@@ -67,13 +67,18 @@ def _layout(kind: str, schema: Any) -> Layout:
         tuple(legacy["fields"]),
         tuple(legacy.get("extensibles", ())),
         array,
-        {name: str(field["default"]) for name, field in properties.items() if "default" in field},
+        {name: _text(field["default"]) for name, field in properties.items() if "default" in field},
         {
             name: frozenset(str(choice).upper() for choice in field["enum"])
             for name, field in (properties | repeated).items()
             if "enum" in field and field.get("type") == "string"
         },
     )
+
+
+def _text(default: str | float) -> str:
+    """Releases differ in whether they write 1 or 1.0."""
+    return default if isinstance(default, str) else f"{default:.15g}"
 
 
 def by_name(found: Entry, layout: Layout, path: Path) -> Record:

@@ -77,6 +77,7 @@ def _next_release(entries: list[Entry], old: Version, new: Version, path: Path) 
         at: by_name(result[at], before[each.kind.upper()], path)
         for at, each in enumerate(entries)
         if before[each.kind.upper()] != after[result[at].kind.upper()]
+        or before[each.kind.upper()].kind in changes.rewrites
     }
     named = {(each.kind.upper(), each.values.get("name", "").upper()): each for each in records.values()}
     try:
@@ -110,7 +111,7 @@ def _rename_types(found: Entry, layout: Layout, changes: Changes) -> Entry:
     return replace(found, kind=kind, fields=(*fields, *found.fields[len(names) :]))
 
 
-def home(name: str, names: tuple[str, ...], changes: Changes) -> str | None:
+def _home(name: str, names: tuple[str, ...], changes: Changes) -> str | None:
     """Which of a release's field names an earlier one has become."""
     if name in names:
         return name
@@ -124,7 +125,7 @@ def _move(record: Record, source: Layout, target: Layout, changes: Changes) -> R
         for name, value in values.items():
             if name in changes.unused.get(record.kind, ()):
                 continue
-            if (new := home(name, names, changes)) is None:
+            if (new := _home(name, names, changes)) is None:
                 raise ValueError(f'its field "{name}", which is {value}, has no safe place there')
             result[new] = word(new, value)
             known = value.upper() in source.choices.get(name, ())
@@ -138,7 +139,7 @@ def _move(record: Record, source: Layout, target: Layout, changes: Changes) -> R
 
     values = moved(record.values, target.fields)
     for name, default in source.defaults.items():
-        new = home(name, target.fields, changes)
+        new = _home(name, target.fields, changes)
         if new and new not in NEW_DEFAULTS and word(new, default) != target.defaults.get(new):
             values.setdefault(new, word(new, default))  # a blank keeps the meaning that it had
     return Record(target.kind, values, [moved(each, target.repeated) for each in record.repeats], record.line)

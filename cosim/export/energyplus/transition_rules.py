@@ -5,6 +5,7 @@ follow EnergyPlus's own notes, in `src/Transition/InputRulesFiles` of its reposi
 """
 
 import math
+import re
 from collections.abc import Callable
 from dataclasses import dataclass, field
 
@@ -93,11 +94,26 @@ def _drop_whole_load_fractions(equipment: Record, _: object) -> list[Entry]:
     return []
 
 
+_FUEL_WORDS = {
+    r"\bElectric Demand Power": "Electricity Demand Rate",
+    r"\bElectric Power( Level)?": "Electricity Rate",
+    r"\bElectric Energy": "Electricity Energy",
+    r"(^|:)Gas(:|$)": r"\1NaturalGas\2",
+}
+
+
+def _rename_fuels(program_part: Record, _: object) -> list[Entry]:
+    """Outputs and actuators were renamed. EnergyPlus refuses a name that it does not know."""
+    for name in ("output_variable_or_output_meter_name", "actuated_component_control_type"):
+        for old, new in _FUEL_WORDS.items() if name in program_part.values else ():
+            program_part.values[name] = re.sub(old, new, program_part.values[name], flags=re.IGNORECASE)
+    return []
+
+
 _ZONE_OR_SPACE = {
     "^zone_or_zonelist_name$": "zone_or_zonelist_or_space_or_spacelist_name",
     "^zone_name$": "zone_or_space_name",
 }
-_EQUIPMENT = ("ElectricEquipment", "GasEquipment", "HotWaterEquipment", "SteamEquipment", "OtherEquipment")
 
 CHANGES: dict[Version, Changes] = {
     (9, 1): Changes(relabelled=("CondenserEquipmentList", "PlantEquipmentList")),
@@ -131,7 +147,12 @@ CHANGES: dict[Version, Changes] = {
             "SCHEDULEDSHADING": "Scheduled",
         },
     ),
-    (9, 4): Changes(relabelled=("Curve:DoubleExponentialDecay", "Meter:Custom", "Meter:CustomDecrement")),
+    (9, 4): Changes(
+        relabelled=("Curve:DoubleExponentialDecay", "Meter:Custom", "Meter:CustomDecrement"),
+        rewrites=dict.fromkeys(
+            ("EnergyManagementSystem:Sensor", "EnergyManagementSystem:Actuator"), _rename_fuels
+        ),
+    ),
     (9, 5): Changes(
         fields={"^adjust_zone_mixing_for_zone_": "adjust_zone_mixing_and_return_for_"},
         choices={"YES": "AdjustMixingOnly", "NO": "None"},
