@@ -17,9 +17,13 @@ from cosim.export.compiler import (
     local_platform,
 )
 from cosim.export.modelica.generate import TRANSLATION_UNITS, generate, identifier
-from cosim.export.modelica.source import flatten
-from cosim.export.modelica.symbols import located
+from cosim.export.modelica.language.flattening import flatten
+from cosim.export.modelica.language.places import SourceError
+from cosim.export.modelica.ode import Ode
+from cosim.export.modelica.source import Source
 from cosim.export.modelica.translate import translate
+
+_WAY_ROUND = "If the model is valid, export an FMU from OpenModelica, and name that in plant.fmu"
 
 
 def export_modelica(
@@ -47,12 +51,23 @@ def export_modelica(
 def fmu_texts(source: Path, model: str | None = None) -> tuple[str, dict[str, str]]:
     """The model's full name, and all of its FMU but the binaries: each file's text by its path."""
     try:
-        flattened = flatten(source, model)
-        with located(f"{source}: {flattened.name}"):
-            ode = translate(flattened)
+        files = Source(source)
+        name = files.choose(model)
+        ode = _translated(files, name, source)
     except RecursionError:
-        raise InputError(f"{source}: an expression is too long; split it up, or use sum") from None
-    return ode.name, generate(ode, flattened.guid)
+        raise InputError(
+            f"{source}: an expression or a chain of definitions is too deep, or has no end. {_WAY_ROUND}"
+        ) from None
+    return ode.name, generate(ode, files.guid(name))
+
+
+def _translated(files: Source, name: tuple[str, ...], source: Path) -> Ode:
+    try:
+        return translate(flatten(files.top, name))
+    except InputError as error:
+        place, cause = (error.place, error.cause) if isinstance(error, SourceError) else ("", str(error))
+        stop = "" if cause.endswith(("?", ".")) else "."
+        raise InputError(f"{place or source}: {'.'.join(name)}: {cause}{stop} {_WAY_ROUND}") from None
 
 
 def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str] | None) -> dict[str, bytes]:
@@ -61,6 +76,9 @@ def _binaries(files: Mapping[str, bytes], name: str, platforms: Sequence[str] | 
         (folder / "sources").mkdir()
         for path, content in files.items():
             (folder / path).write_bytes(content)
+        # In a shared library, the FMI functions have their plain names.
+        prefix = b"#define FMI2_OVERRIDE_FUNCTION_PREFIX\n" + files["sources/prefix.h"]
+        (folder / "sources" / "prefix.h").write_bytes(prefix)
         sources = [folder / "sources" / unit for unit in TRANSLATION_UNITS]
         for platform in set(platforms) if platforms else {local_platform()}:
             if platform is None:

@@ -6,7 +6,7 @@ from pathlib import Path
 import casadi
 import jinja2
 
-from cosim.export.modelica import sorting
+from cosim.export.modelica import landmarks, sorting
 from cosim.export.modelica.ode import Ode
 
 _HERE = Path(__file__).resolve().parent
@@ -25,20 +25,14 @@ def identifier(model: str) -> str:
 def generate(ode: Ode, guid: str) -> dict[str, str]:
     """Each file's text, by its path in the FMU."""
     runtime = sorted((_HERE / "runtime").glob("*.[ch]"))
-    switches = _switches(ode)
+    switches = landmarks.switches(ode)
     return {
         "modelDescription.xml": _model_description(ode, guid),
         "sources/model.c": _render("model.c.jinja", ode=ode, guid=guid, switch_count=len(switches)),
+        "sources/prefix.h": _render("prefix.h.jinja", identifier=identifier(ode.name)),
         "sources/equations.inc": _equations(ode, switches),
         **{f"sources/{path.name}": path.read_text(encoding="utf-8") for path in runtime},
     }
-
-
-def _switches(ode: Ode) -> list[casadi.SX]:
-    """The comparisons and roundings that can make a derivative jump inside a step."""
-    moving = sorting.column([ode.time, *(state.symbol for state in ode.states)])
-    jumps = sorting.jumps(sorting.column([state.rate for state in ode.states]))
-    return [jump for jump in jumps if casadi.depends_on(jump, moving)]
 
 
 def _equations(ode: Ode, switches: list[casadi.SX]) -> str:
@@ -51,10 +45,11 @@ def _equations(ode: Ode, switches: list[casadi.SX]) -> str:
     functions = {
         "starts": [state.start for state in ode.states],
         "rates": [*(state.rate for state in ode.states), *switches],
+        "longest_step": [landmarks.longest_step(ode)],
         "results": [result.value for result in ode.results],
         "limits": [part for limit in ode.limits for part in (limit.value, limit.minimum, limit.maximum)],
     }
-    generator = casadi.CodeGenerator("equations", {"with_export": False, "casadi_int": "int"})
+    generator = casadi.CodeGenerator("equations", {"with_export": True, "casadi_int": "int"})
     for name, values in functions.items():
         generator.add(casadi.Function(f"equations_{name}", arguments, [sorting.column(values)]))
     return str(generator.dump())

@@ -37,6 +37,7 @@ class Limit:
     minimum: casadi.SX
     maximum: casadi.SX
     integrated: bool  # it carries integration error, so it may stray past a limit by that much
+    asserted: bool = False  # it is the condition of an "assert", and its name is the message
 
 
 @dataclass(frozen=True)

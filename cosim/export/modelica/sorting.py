@@ -22,23 +22,34 @@ def symbol_names(expression: casadi.SX) -> list[str]:
     return [symbol.name() for symbol in casadi.symvar(expression)]
 
 
+def operands(node: casadi.SX) -> list[casadi.SX]:
+    return [node.dep(index) for index in range(node.n_dep())]
+
+
+def nodes(expression: casadi.SX) -> list[casadi.SX]:
+    """Every part of an expression once, each after its operands."""
+    found, seen = [], set()
+    pending = [(node, False) for node in expression.nonzeros()]
+    while pending:
+        node, is_ready = pending.pop()
+        if is_ready:
+            found.append(node)
+        elif node.element_hash() not in seen:
+            seen.add(node.element_hash())
+            pending += [(node, True), *((each, False) for each in operands(node))]
+    return found
+
+
 def jumps(expression: casadi.SX) -> list[casadi.SX]:
     """The comparisons and roundings in an expression: where one of them changes, the expression may jump."""
-    found, seen, pending = [], set(), list(expression.nonzeros())
-    while pending:
-        node = pending.pop()
-        if node.element_hash() not in seen:
-            seen.add(node.element_hash())
-            pending += [node.dep(index) for index in range(node.n_dep())]
-            if node.op() in _JUMPS:
-                found.append(node)
-    return found
+    return [node for node in nodes(expression) if node.op() in _JUMPS]
 
 
 def solve(residuals: Sequence[casadi.SX], unknowns: Mapping[str, casadi.SX]) -> dict[str, casadi.SX]:
     """Express each unknown, by name, in the other symbols, such that every residual is zero."""
     if len(residuals) != len(unknowns):
-        raise InputError(f"it has {len(residuals)} equations for {len(unknowns)} unknowns")
+        advice = "; is an input of a component left unconnected?" if len(residuals) < len(unknowns) else ""
+        raise InputError(f"it has {len(residuals)} equations for {len(unknowns)} unknowns{advice}")
     solved: dict[str, casadi.SX] = {}
     for rows, names in _blocks(residuals, list(unknowns)):
         block = column([residuals[row] for row in rows])

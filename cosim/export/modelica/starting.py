@@ -6,8 +6,7 @@ import casadi
 
 from cosim.common.errors import InputError, warn
 from cosim.export.modelica import sorting
-from cosim.export.modelica.expressions import Node
-from cosim.export.modelica.symbols import located
+from cosim.export.modelica.language.places import located
 
 
 def start_values(
@@ -17,7 +16,7 @@ def start_values(
     residuals: Sequence[casadi.SX],
     parameters: Set[str],
 ) -> dict[str, casadi.SX]:
-    """Each state's first value, in terms of the parameters.
+    """Each state's first value, in terms of `parameters`, of which the start time is one.
 
     The `residuals` of the initial equations decide the states in them that are not `fixed`. The others take
     their `given` start.
@@ -34,7 +33,7 @@ def start_values(
     if bare := [name for name in starts if name not in given]:
         warn(f"with no start value, {sorting.listing(bare)} will start at 0")
     if residuals:
-        with located("in the initial equations"):
+        with located("", "in the initial equations"):
             starts |= sorting.solve([sorting.substituted(each, starts) for each in residuals], free)
     for name, start in starts.items():
         if others := [each for each in sorting.symbol_names(start) if each not in parameters]:
@@ -43,12 +42,3 @@ def start_values(
                 "give it in terms of parameters"
             )
     return starts
-
-
-def is_from_type(declaration: Node) -> bool:
-    """Whether a start is a library type's own: one written in the file of its min, not of its declaration."""
-    start, minimum = (
-        declaration[key] and next(iter(declaration[key].values()))["span"]["source"]
-        for key in ("start", "min")
-    )
-    return bool(start == minimum != declaration["source_span"]["source"])

@@ -53,7 +53,7 @@ def test_a_model_can_be_named_by_the_end_of_its_name(package):
 @pytest.mark.parametrize(
     ("model", "message"),
     [
-        (None, "several models.*HvacCosim.Floor, HvacCosim.TwoZone, HvacCosim.TwoZoneMass"),
+        (None, "several models.*HvacCosim.Floor, .*HvacCosim.TwoZone, HvacCosim.TwoZoneMass"),
         ("HvacCosim.Flor", 'did you mean "HvacCosim.Floor"'),
         ("PartialPlant", "is partial"),
     ],

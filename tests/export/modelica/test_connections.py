@@ -1,4 +1,4 @@
-"""A connect joins what the source says, or is refused: rumoca alone would join too much."""
+"""A connect joins what the source says, or is refused."""
 
 import re
 
@@ -41,18 +41,26 @@ def test_subscripts_and_conditions(tmp_path):
     assert "share" not in fmu.names("parameter")
 
 
-@pytest.mark.parametrize("subscript", ["mod(i, n) + 1", "order[i]", "length", "Sizes.two", "end"])
-def test_a_subscript_that_would_be_misread(subscript, tmp_path):
-    body = f"for i in 1:n loop connect(source[{subscript}].pin, probe[i].pin); end for;"
-    with pytest.raises(InputError, match=rf'model.mo:13: .*"{subscript[:3]}.* not supported'):
-        fmu_texts(save(tmp_path, MODEL % body))
-
-
-@pytest.mark.parametrize("condition", ["weight[i] > 0", "used[i]", "on then elseif mod(i, 2) == 1"])
-def test_a_condition_that_would_be_misread(condition, tmp_path):
-    body = f"for i in 1:n loop if {condition} then connect(source[i].pin, probe[i].pin); end if; end for;"
-    with pytest.raises(InputError, match=r"model.mo:13: the subscript or condition"):
-        fmu_texts(save(tmp_path, MODEL % body))
+def test_subscripts_and_conditions_of_any_form(tmp_path):
+    bodies = {
+        "connect(source[mod(i, n) + 1].pin, probe[i].pin);": [20, 30, 10],
+        "connect(source[order[order[i]]].pin, probe[i].pin);": [30, 10, 20],
+        "connect(source[length - Sizes.two].pin, probe[i].pin);": [10, 10, 10],
+        "connect(source[end].pin, probe[i].pin);": [30, 30, 30],
+        "if weight[i] > 0 then connect(source[i].pin, probe[i].pin); end if;": [10, 0, 30],
+        "if not used[i] then connect(source[i].pin, probe[i].pin); end if;": [0, 20, 0],
+    }
+    classes, model = MODEL.split("model M")
+    for index, body in enumerate(bodies):
+        classes += f"model M{index}" + (model % f"for i in 1:n loop {body} end for;").replace(
+            "end M;", f"end M{index};"
+        )
+    parts = "".join(
+        f"M{index} m{index}; output Real y{index}[3] = m{index}.y;" for index in range(len(bodies))
+    )
+    fmu = Unpacked(export(tmp_path, f"{classes} model Top {parts} end Top;"), tmp_path)
+    assert fmu.run(fmu.names("output")).reshape(-1, 3).tolist() == list(bodies.values())
+    assert not any("weight" in name for name in fmu.names("parameter"))
 
 
 def test_a_loose_port_leaves_a_warning(tmp_path):
@@ -76,32 +84,36 @@ equation connect(strip[1].y[1], sink[1].u);
   %s
 end M;"""
 OUT_OF_RANGE = {
-    "connect(a.pin, row[3].pin);": 'the subscript 3 of "row" is outside 1:2',
-    "connect(row[n - 2].pin, a.pin);": 'the subscript 0 of "row" is outside 1:2',
-    "connect(row[1:2].pin, grid[1, 3:4].pin);": 'the subscript 4 of "grid" is outside 1:3',
-    "connect(a.pin, row[1, 1].pin);": 'more subscripts than "row" has dimensions',
-    "connect(a.pin, none[1].pin);": 'the subscript 1 of "none" is outside 1:0',
+    "connect(a.pin, row[3].pin);": '"row": the subscript 3 is outside 1:2',
+    "connect(row[n - 2].pin, a.pin);": '"row": the subscript 0 is outside 1:2',
+    "connect(row[1:2].pin, grid[1, 3:4].pin);": '"grid": the subscript 4 is outside 1:3',
+    "connect(a.pin, row[1, 1].pin);": '"row": there are more subscripts',
+    "connect(a.pin, none[1].pin);": '"none": the subscript 1 is outside 1:0',
     "for i in 1:2, j in 1:3 loop connect(grid[i, j].pin, strip[i].pins[j]); end for;": (
-        'the subscript 3 of "strip[2].pins" is outside 1:2'
+        '"strip[2].pins": the subscript 3 is outside 1:2'
     ),
     "for i in 1:n loop if i < 2 then elseif share > 1 then connect(a.pin, row[3].pin); end if; end for;": (
-        'the subscript 3 of "row" is outside 1:2'
+        '"row": the subscript 3 is outside 1:2'
     ),
-    "connect(strip[1].y[3], sink[1].u);": 'the subscript 3 of "strip[1].y" is outside 1:2',
+    "connect(strip[1].y[3], sink[1].u);": '"strip[1].y": the subscript 3 is outside 1:2',
 }
 
 
 @pytest.mark.parametrize("body", OUT_OF_RANGE)
 def test_a_subscript_out_of_range_is_refused_with_its_line(body, tmp_path):
-    with pytest.raises(InputError, match=rf"model.mo:12: in a connect to .*{re.escape(OUT_OF_RANGE[body])}"):
+    with pytest.raises(InputError, match=rf"model.mo:12: M: {re.escape(OUT_OF_RANGE[body])}"):
         fmu_texts(save(tmp_path, ARRAYS % body))
 
 
 @pytest.mark.parametrize(
     ("right", "wrong", "message"),
     [
-        ("each tap = tap", "each tap = 3", r'model.mo:6: .* 3 of "strip\[2\].pins" is outside 1:2'),
-        ("sink[1].u", "sink[n].u", r'model.mo:11: .* 2 of "sink" is outside 1:1'),
+        (
+            "each tap = tap",
+            "each tap = 3",
+            r'model.mo:6: .*"strip\[2\].pins": the subscript 3 is outside 1:2',
+        ),
+        ("sink[1].u", "sink[n].u", r'model.mo:11: .*"sink": the subscript 2 is outside 1:1'),
     ],
     ids=["inside a component", "leaving an input without an equation"],
 )

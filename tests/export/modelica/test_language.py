@@ -230,11 +230,12 @@ def test_each_offered_parameter_acts_wherever_it_is_used(tmp_path):
         "alone.k": 5,
         "mixed[2]": 6,
         "plain.a": 7,
+        "copied.a": 8,
     }
     assert set(fmu.names("parameter")) == set(changes)
     outputs = fmu.names("output")
     assert list(fmu.run(outputs)[0]) == [5 * 211, 3 * 211, 4 * 211, 8 * 211, 1, 9, 7, 2, 41]
-    assert list(fmu.run(outputs, changes)[0]) == [211, 2 * 211, 3 * 211, 4 * 211, 5, 6, 8, 14, 41]
+    assert list(fmu.run(outputs, changes)[0]) == [211, 2 * 211, 3 * 211, 4 * 211, 5, 6, 8, 14, 43]
 
 
 def test_a_state_without_a_start_value_gets_a_warning(tmp_path):

@@ -1,13 +1,19 @@
 """The C runtime, through the FMI calls."""
 
+import ctypes
 import math
+import shutil
+from pathlib import Path
 
+import fmpy
 import psutil
 import pytest
 from fmpy.fmi1 import FMICallException
 
 from cosim.common import shipped
-from tests.support.modelica import Unpacked, export
+from cosim.export.compiler import FMI_HEADERS, compile_for_this_machine
+from cosim.export.modelica.build import fmu_texts
+from tests.support.modelica import Unpacked, export, save
 
 FRAGILE = """
 model M
@@ -24,6 +30,7 @@ equation
   der(chatter) = if chatter > 0 then -relay else relay;
   der(level) = u;
   der(fading) = -fading;
+  assert(level < 5, "the tank " + "overflows");
 end M;"""
 
 
@@ -49,6 +56,7 @@ def plant(tmp_path):
         ({"share": 3}, "derived = 6 is above its max of 5 at time 0 s"),
         ({"u": -2}, "u = -2 is below its min of -1"),
         ({"u": 3, "ceiling": 2}, "level = 3 is above its max of 2 at time 1 s"),
+        ({"u": 6}, "an assertion fails at time 1 s: the tank overflows"),
         ({"u": math.nan}, "the value given for u is not finite"),
         ({"ratio": 1}, "ratio is calculated"),
     ],
@@ -90,6 +98,43 @@ def test_a_wrong_call_is_an_error_and_ends_the_run(plant, call, message):
         with pytest.raises(FMICallException):
             slave.doStep(0, 600)
     assert message in plant.log[0] and "after an error" in plant.log[1]
+
+
+def test_no_step_may_end_past_the_stop_time(plant):
+    with plant.instance() as slave:
+        slave.setupExperiment(startTime=0, stopTime=0.3)
+        slave.enterInitializationMode()
+        slave.exitInitializationMode()
+        for index in range(3):
+            slave.doStep(index * 0.1, 0.1)  # The last ends a rounding error past it.
+        with pytest.raises(FMICallException):
+            slave.doStep(0.3, 0.1)
+        slave.reset()
+        plant.initialise(slave, {})
+        slave.doStep(0, 600)
+    assert plant.log == ["a step ends at 0.4 s, past the stop time of 0.3 s"]
+
+
+def test_the_sources_of_two_fmus_link_into_one_library(tmp_path):
+    """FMPy's header ignores the prefix, so the test puts back the standard's rule."""
+    headers = Path(shutil.copytree(FMI_HEADERS, tmp_path / "headers"))
+    header = headers / "fmi2Functions.h"
+    rule = "#define JOIN(a, b) a ## b\n#define JOINED(a, b) JOIN(a, b)\n"
+    rule += "#define fmi2FullName(name) JOINED(FMI2_FUNCTION_PREFIX, name)"
+    text = header.read_text(encoding="utf-8")
+    header.write_text(text.replace("#define fmi2FullName(name) name", rule), encoding="utf-8")
+    sources = []
+    for name in ("A", "B"):
+        model = f"model {name} output Real x(start = 1); equation der(x) = -abs(x) ^ 2; end {name};"
+        for path, content in fmu_texts(save(tmp_path, model))[1].items():
+            (tmp_path / name / path).parent.mkdir(parents=True, exist_ok=True)
+            (tmp_path / name / path).write_text(content, encoding="utf-8")
+        sources += (tmp_path / name / "sources").glob("*.c")
+    both = tmp_path / f"both{fmpy.sharedLibraryExtension}"
+    compile_for_this_machine(sources, [headers], both)
+    library = ctypes.CDLL(str(both))
+    found = [hasattr(library, f"{prefix}fmi2DoStep") for prefix in ("A_", "B_", "")]
+    assert found == [True, True, False]
 
 
 def test_reset_and_instances_side_by_side(plant):

@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+#include "prefix.h" /* Before the FMI header, which reads it. */
+
 #include "fmi2Functions.h"
 #include "integrator.h"
 #include "model.h"
@@ -20,7 +22,7 @@ typedef struct {
     const char *name;
     Phase phase;
     int results_are_current;
-    double time;
+    double time, stop;
     Integrator integrator;
     double *values; /* By value reference. */
     double *states;
@@ -62,6 +64,8 @@ static fmi2Status check_limits(Instance *self) {
         const Limit *limit = &cosim_model.limits[i];
         const double value = self->limits[3 * i], min = self->limits[3 * i + 1], max = self->limits[3 * i + 2];
         const double slack = limit->integrated ? LIMIT_SLACK * (1 + fabs(value)) : 0;
+        if (limit->asserted && !value)
+            return fail(self, "an assertion fails at time %g s: %s", self->time, limit->name);
         if (!isfinite(value)) return fail(self, "%s is not finite at time %g s", limit->name, self->time);
         if (value < min - slack)
             return fail(self, "%s = %.10g is below its min of %.10g at time %g s", limit->name, value, min,
@@ -119,6 +123,7 @@ fmi2Status fmi2Reset(fmi2Component component) {
     self->phase = INSTANTIATED;
     self->results_are_current = 0;
     self->time = self->integrator.step = 0;
+    self->stop = INFINITY;
     return fmi2OK;
 }
 
@@ -127,6 +132,7 @@ fmi2Status fmi2SetupExperiment(fmi2Component component, fmi2Boolean has_toleranc
     Instance *self = component;
     if (!allowed(self, INSTANTIATED, __func__)) return fmi2Error;
     self->time = start;
+    self->stop = has_stop ? stop : INFINITY;
     self->results_are_current = 0;
     return fmi2OK;
 }
@@ -208,8 +214,11 @@ fmi2Status fmi2DoStep(fmi2Component component, fmi2Real time, fmi2Real duration,
     Instance *self = component;
     if (!allowed(self, STEPPING, __func__)) return fmi2Error;
     if (!(duration > 0) || !isfinite(duration)) return fail(self, "a step of %g s is not possible", duration);
-    if (!(fabs(time - self->time) <= 1e-6 * duration + 1e-9 * fabs(self->time)))
+    const double rounding = 1e-6 * duration + 1e-9 * fabs(self->time);
+    if (!(fabs(time - self->time) <= rounding))
         return fail(self, "a step starts at %.15g s, but the FMU is at %.15g s", time, self->time);
+    if (time + duration > self->stop + rounding)
+        return fail(self, "a step ends at %.15g s, past the stop time of %.15g s", time + duration, self->stop);
     self->results_are_current = 0;
     if (cosim_model.state_count > 0) {
         const Outcome outcome = cosim_integrate(&self->integrator, time, duration, self->states, self->values);

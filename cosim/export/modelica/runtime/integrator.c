@@ -8,6 +8,7 @@
 #define STAGES 7
 #define TOLERANCE 1e-10      /* On one step's error, relative to a state's size plus its nominal value. */
 #define RESOLUTION 1e-11     /* How closely a switch is located, as a share of the duration. */
+#define COARSEST 1e-4        /* The same, where a state is too slow for that. */
 #define SMALLEST_STEP 1e-14  /* As a share of the duration. */
 #define MOST_STEPS 2000000   /* In one call. */
 
@@ -69,6 +70,12 @@ static int switched(const Integrator *integrator) {
     return 0;
 }
 
+static double longest_step(double time, const double *states, const double *given, double least) {
+    double longest;
+    evaluate(cosim_model.longest_step, time, states, given, &longest);
+    return fmax(longest, least);
+}
+
 static double step_factor(double error) {
     const double factor = error > 0 ? 0.9 * pow(error, -0.2) : 5;
     return factor < 0.1 ? 0.1 : factor > 5 ? 5 : factor;
@@ -76,15 +83,17 @@ static double step_factor(double error) {
 
 Outcome cosim_integrate(Integrator *integrator, double time, double duration, double *states,
                         const double *given) {
-    const double resolution = RESOLUTION * duration;
+    const double finest = RESOLUTION * duration;
+    double resolution = finest;
     double elapsed = 0;
     double barrier = INFINITY; /* A switch is known to lie before this; bisection closes in on it. */
+    double longest = longest_step(time, states, given, finest);
     if (integrator->step <= 0) integrator->step = duration;
     evaluate(cosim_model.rates, time, states, given, row(integrator, 0));
 
     for (long attempt = 0; attempt < MOST_STEPS; attempt++) {
         const double left = duration - elapsed, gap = barrier - elapsed;
-        const double allowed = fmin(left, gap > resolution ? gap / 2 : resolution);
+        const double allowed = fmin(fmin(left, longest), gap > resolution ? gap / 2 : resolution);
         const double step = fmin(integrator->step, allowed);
         integrator->reached = time + elapsed;
         try_step(integrator, time + elapsed, step, states, given);
@@ -103,6 +112,10 @@ Outcome cosim_integrate(Integrator *integrator, double time, double duration, do
             if (step == integrator->step && !jumped) integrator->step = step * step_factor(error);
             if (step == left) return INTEGRATED;
             elapsed += step;
+            longest = longest_step(time + elapsed, states, given, finest);
+            if (jumped || barrier == INFINITY) resolution = finest;
+            /* No switch where one was seen: such short steps may be lost in the rounding of a slow state. */
+            else if (elapsed >= barrier) resolution = fmin(4 * resolution, COARSEST * duration);
             if (jumped || elapsed >= barrier) barrier = INFINITY;
         }
     }

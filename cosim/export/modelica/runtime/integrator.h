@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "prefix.h"
+
 typedef enum { INTEGRATED, NOT_FINITE, STALLED, TOO_MANY_STEPS } Outcome;
 
 typedef struct {

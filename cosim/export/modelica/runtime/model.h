@@ -4,6 +4,8 @@
 
 #include <stddef.h>
 
+#include "prefix.h"
+
 /* A function as CasADi generates it. These ones need no work space. */
 typedef int (*Equations)(const double **arguments, double **results, int *, double *, int);
 
@@ -20,6 +22,7 @@ typedef struct {
 typedef struct {
     const char *name;
     int integrated; /* The value carries integration error. */
+    int asserted;   /* The value is a condition that must hold, and the name says what is wrong otherwise. */
 } Limit;
 
 typedef struct {
@@ -30,6 +33,7 @@ typedef struct {
     const Limit *limits;
     Equations start_values; /* Of the states. */
     Equations rates;        /* The derivatives, then the switches: values that change where those jump. */
+    Equations longest_step; /* That cannot pass over a short or periodic load. */
     Equations results;
     Equations limit_values; /* For each limit: the value, its min and its max. */
 } Model;

@@ -3,6 +3,7 @@ package Thermal
   package HeatTransfer
     import Modelica.Blocks.Interfaces.RealInput;
     import Modelica.Blocks.Interfaces.RealOutput;
+    import Modelica.Units.Conversions.*;
     import Modelica.Units.SI;
 
     package Interfaces
@@ -69,6 +70,36 @@ package Thermal
         Q_flow = solid.Q_flow;
         0 = solid.Q_flow + fluid.Q_flow;
       end Convection;
+
+      model ConvectiveResistor "A resistor whose resistance is a signal"
+        RealInput Rc(unit = "K/W");
+        Interfaces.HeatPort_a solid;
+        Interfaces.HeatPort_b fluid;
+        SI.TemperatureDifference dT "How much warmer the solid is than the fluid";
+        SI.HeatFlowRate Q_flow "Heat that the solid gives to the fluid";
+      equation
+        solid.T = fluid.T + dT;
+        Q_flow * Rc = dT;
+        Q_flow = solid.Q_flow;
+        0 = solid.Q_flow + fluid.Q_flow;
+      end ConvectiveResistor;
+
+      model BodyRadiation "Stefan and Boltzmann's law between two surfaces"
+        extends Interfaces.Element1D;
+        parameter Real Gr(unit = "m2") "Area, weighted by emissivities and view factor";
+      equation
+        Q_flow = Constants.sigma * Gr * (port_a.T ^ 4 - port_b.T ^ 4);
+      end BodyRadiation;
+
+      model ThermalCollector "Joins m ports to one"
+        parameter Integer m(min = 1) = 3;
+        Interfaces.HeatPort_a port_a[m];
+        Interfaces.HeatPort_b port_b;
+      equation
+        for i in 1:m loop
+          connect(port_a[i], port_b);
+        end for;
+      end ThermalCollector;
     end Components;
 
     package Sources
@@ -123,6 +154,81 @@ package Thermal
         port_a.Q_flow = Q_flow;
         port_b.Q_flow = -Q_flow;
       end HeatFlowSensor;
+
+      model RelTemperatureSensor
+        Interfaces.HeatPort_a port_a;
+        Interfaces.HeatPort_b port_b;
+        RealOutput T_rel(unit = "K") = port_a.T - port_b.T;
+      equation
+        0 = port_a.Q_flow;
+        0 = port_b.Q_flow;
+      end RelTemperatureSensor;
     end Sensors;
+
+    package Celsius
+      model ToKelvin
+        RealInput Celsius(unit = "degC");
+        RealOutput Kelvin(unit = "K") = from_degC(Celsius);
+      end ToKelvin;
+
+      model FromKelvin
+        RealInput Kelvin(unit = "K");
+        RealOutput Celsius(unit = "degC") = to_degC(Kelvin);
+      end FromKelvin;
+
+      model FixedTemperature
+        parameter Real T(unit = "degC") "The temperature that the port is held at";
+        Interfaces.HeatPort_b port;
+      equation
+        from_degC(T) = port.T;
+      end FixedTemperature;
+
+      model PrescribedTemperature
+        RealInput T(unit = "degC");
+        Interfaces.HeatPort_b port;
+      equation
+        from_degC(T) = port.T;
+      end PrescribedTemperature;
+
+      model TemperatureSensor
+        Interfaces.HeatPort_a port;
+        RealOutput T(unit = "degC") = to_degC(port.T);
+      equation
+        0 = port.Q_flow;
+      end TemperatureSensor;
+    end Celsius;
+
+    package Fahrenheit
+      model ToKelvin
+        RealInput Fahrenheit(unit = "degF");
+        RealOutput Kelvin(unit = "K") = from_degF(Fahrenheit);
+      end ToKelvin;
+
+      model FromKelvin
+        RealInput Kelvin(unit = "K");
+        RealOutput Fahrenheit(unit = "degF") = to_degF(Kelvin);
+      end FromKelvin;
+
+      model FixedTemperature
+        parameter Real T(unit = "degF") "The temperature that the port is held at";
+        Interfaces.HeatPort_b port;
+      equation
+        from_degF(T) = port.T;
+      end FixedTemperature;
+
+      model PrescribedTemperature
+        RealInput T(unit = "degF");
+        Interfaces.HeatPort_b port;
+      equation
+        from_degF(T) = port.T;
+      end PrescribedTemperature;
+
+      model TemperatureSensor
+        Interfaces.HeatPort_a port;
+        RealOutput T(unit = "degF") = to_degF(port.T);
+      equation
+        0 = port.Q_flow;
+      end TemperatureSensor;
+    end Fahrenheit;
   end HeatTransfer;
 end Thermal;
