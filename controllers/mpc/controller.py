@@ -210,7 +210,9 @@ def _reference(task: Task, found: Design, settings: Settings) -> SteadyReference
         margin=settings.margin,
         time_limit=settings.solver.time_limit,
     )
-    return PlannedReference(planner, task, settings.replan, max(_STRAY, 2 * settings.freedom))
+    return PlannedReference(
+        planner, task, settings.horizon, settings.replan, max(_STRAY, 2 * settings.freedom)
+    )
 
 
 def _formulations(

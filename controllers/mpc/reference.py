@@ -20,6 +20,7 @@ from .planner import Planner, Trajectory
 
 _NEWTON_STEPS = 4  # for RK4; one is exact for Euler
 _BISECTIONS = 30
+_IDLE = 1e-3  # of an input's scale
 _ON_TARGET = 1e-4  # K
 
 
@@ -110,7 +111,8 @@ class SteadyReference:
 class PlannedReference:
     """The planner's own states and inputs. It plans anew every `interval` steps, or if the air strays."""
 
-    def __init__(self, planner: Planner, task: Task, interval: int, stray: float) -> None:
+    def __init__(self, planner: Planner, task: Task, steps: int, interval: int, stray: float) -> None:
+        self._simulate = Buffered(task.model.dynamics.mapaccum(steps))
         self._planner, self._task, self._interval, self._stray = planner, task, interval, stray
         self._plan: Trajectory | None = None
         self._age = 0
@@ -119,22 +121,52 @@ class PlannedReference:
 
     def update(self, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> None:
         n, self.note = self._task.model.zones, None
-        air = estimator.state[:n]
-        expected = horizon.upper[0] if self._plan is None else self._plan.state[self._age, :n]
-        strayed = (np.abs(air - expected) > np.abs(self._lead) + self._stray).any()
-        if self._plan is None or self._age == self._interval or strayed:
-            start = estimator.state.copy()
-            if not self._task.banded:
-                # The way to a set-point is the MPC's to choose, so the reference may be nearer to it already.
-                start[:n] = np.clip(
-                    expected, np.minimum(air, horizon.upper[0]), np.maximum(air, horizon.upper[0])
-                )
-            self._plan = self._replan(start, horizon, forecast, estimator)
-            self._age, self._lead = 0, start[:n] - air
-        steps = len(horizon.inputs)
-        horizon.state[:] = self._plan.state[self._age : self._age + steps + 1]
-        horizon.inputs[:] = self._plan.inputs[self._age : self._age + steps]
+        air, target = estimator.state[:n], horizon.upper[0]
+        expected = target if self._plan is None else self._plan.state[self._age, :n]
+        on_course = (np.abs(air - expected) <= np.abs(self._lead) + self._stray).all()
+        if self._plan and self._age < self._interval and on_course:
+            self._follow(self._plan, horizon)
+            if self._let_float(horizon, estimator.state) <= self._stray / 2:
+                return
+            self._age -= 1
+        start = estimator.state.copy()
+        if not self._task.banded:
+            # The way to a set-point is the MPC's to choose, so the reference may be nearer to it already.
+            start[:n] = np.clip(expected, np.minimum(air, target), np.maximum(air, target))
+        self._plan = self._replan(start, horizon, forecast, estimator)
+        self._age, self._lead = 0, start[:n] - air
+        self._follow(self._plan, horizon)
+
+    def _follow(self, plan: Trajectory, horizon: Horizon) -> None:
+        horizon.state[:] = plan.state[self._age : self._age + len(horizon.state)]
+        horizon.inputs[:] = plan.inputs[self._age : self._age + len(horizon.inputs)]
         self._age += 1
+
+    def _let_float(self, horizon: Horizon, estimate: Array) -> float:
+        """While the plan leaves a zone alone, its reference goes where the zone will, within the band.
+
+        So a surprise starts no needless heating or cooling. No input steers the mass, so it does the same.
+        Returns the K by which a zone that is left alone would leave the band.
+        """
+        model, n, planned = self._task.model, self._task.model.zones, horizon.state
+        busy = (
+            (horizon.inputs - horizon.least > _IDLE * model.inputs.scale)
+            .reshape(len(horizon.inputs), -1, n)
+            .any(axis=1)
+        )
+        floats = ~np.logical_or.accumulate(np.vstack((busy[:1], busy)))
+        lower, upper = np.minimum(horizon.lower, planned[:, :n]), np.maximum(horizon.upper, planned[:, :n])
+        mass = slice(n, 2 * n if model.network.mass else n)
+        planned[0, mass] = estimate[mass]
+        np.copyto(planned[0, :n], np.clip(estimate[:n], lower[0], upper[0]), where=floats[0])
+        start, inputs, loads = self._simulate.inputs
+        start[:], loads[:] = planned[0], horizon.load[:-1]
+        inputs.reshape(horizon.inputs.shape)[:] = horizon.inputs
+        self._simulate.evaluate()
+        later = self._simulate.outputs[0].reshape(len(planned) - 1, -1)
+        planned[1:, mass] = later[:, mass]
+        np.copyto(planned[1:, :n], np.clip(later[:, :n], lower[1:], upper[1:]), where=floats[1:])
+        return float(np.abs((later[:, :n] - planned[1:, :n]) * floats[1:]).max())
 
     def _replan(self, start: Array, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> Trajectory:
         planner, model = self._planner, self._task.model
