@@ -31,6 +31,7 @@ class Model:
     actuators: tuple[Actuator, ...]
     step: float  # s
     integrator: Literal["euler", "rk4"]
+    refinement: int = 1  # RK4 takes this many times the sub-steps that it needs
     setpoints: bool = False  # the actuators are the building's own, and follow its thermostats
     base_power: tuple[float, float] = (0.0, 0.0)  # kW of each fuel with all inputs at zero
 
@@ -215,7 +216,7 @@ def _substeps(model: Model) -> int:
             f"the model's fastest time constant, {1 / fastest:.3g} s, is too short for a step of {step:g} s; "
             f"check that capacities are in kJ/K, resistances in K/kW, and that {limits}"
         )
-    return count
+    return count * model.refinement
 
 
 @lru_cache(maxsize=16)

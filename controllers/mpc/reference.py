@@ -149,12 +149,8 @@ class PlannedReference:
         Returns the K by which a zone that is left alone would leave the band.
         """
         model, n, planned = self._task.model, self._task.model.zones, horizon.state
-        busy = (
-            (horizon.inputs - horizon.least > _IDLE * model.inputs.scale)
-            .reshape(len(horizon.inputs), -1, n)
-            .any(axis=1)
-        )
-        floats = ~np.logical_or.accumulate(np.vstack((busy[:1], busy)))
+        busy = (horizon.inputs - horizon.least > _IDLE * model.inputs.scale) @ np.add(*model.inputs.sides).T
+        floats = np.vstack((busy[:1], busy)).cumsum(axis=0) == 0
         lower, upper = np.minimum(horizon.lower, planned[:, :n]), np.maximum(horizon.upper, planned[:, :n])
         mass = slice(n, 2 * n if model.network.mass else n)
         planned[0, mass] = estimate[mass]

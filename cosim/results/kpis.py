@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from cosim.common.arrays import Array
 from cosim.control.task import model_of
+from cosim.plant.sampling import SampledPlant
 from cosim.results import columns
 from cosim.scenario.schema import Scenario
 
@@ -74,6 +75,28 @@ class Trace:
             else by_fuel(columns.EMISSION_FACTOR, columns.FUEL_EMISSION_FACTOR),
             lyapunov=(held("V"), held("xi")) if bounded else None,
             demand_charge=scenario.conditions.demand_charge,
+        )
+
+    def refined(self, plant: SampledPlant, scenario: Scenario) -> "Trace":
+        """The same run, with what the figures integrate taken at each of the plant's samples."""
+        known, first = plant.conditions, scenario.in_steps(scenario.warmup) * plant.count
+        rows, fuels = slice(first, first + len(self.power) * plant.count), self.power.shape[1]
+        tolerance = 0.0 if self.setpoint is None else scenario.comfort.tolerance
+
+        def by_fuel(*series: Array | None) -> Array:
+            return np.column_stack([each[rows] for each in series[:fuels] if each is not None])
+
+        return replace(
+            self,
+            time=np.linspace(0, self.time[-1], rows.stop - first + 1),
+            temperature=plant.temperature[first : rows.stop + 1],
+            band=(known.lower[rows] - tolerance, known.upper[rows] + tolerance),
+            setpoint=None if self.setpoint is None else known.upper[rows],
+            power=plant.power[rows, :fuels],
+            price=by_fuel(known.price, known.fuel_price),
+            emission_factor=None
+            if self.emission_factor is None
+            else by_fuel(known.emission_factor, known.fuel_emission_factor),
         )
 
     @cached_property

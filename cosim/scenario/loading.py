@@ -1,7 +1,7 @@
 """Reading a scenario: its file, the files that it extends, and overrides."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -16,7 +16,7 @@ from cosim.scenario.validation import Location, check_format, validate
 
 Layer = tuple[str, Table]  # where it came from, and its tables
 
-_MODEL = ["controller", "model"]
+_MODELS = ("controller", "plant")  # the tables whose `model` may name a file
 
 
 class MissingModel(InputError):
@@ -37,13 +37,14 @@ def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any]
         layers[-1][1].setdefault("name", path.stem)
     data: Table = {}
     for _, layer in layers:
-        data = merge(_with_model(data) if isinstance(lookup(layer, _MODEL), dict) else data, layer)
+        changed = [table for table in _MODELS if isinstance(lookup(layer, [table, "model"]), dict)]
+        data = merge(_with_models(data, changed), layer)
     if overrides:
-        if "controller.model" not in overrides or isinstance(overrides["controller.model"], Mapping):
-            data = _with_model(data)
+        kept = [table for table in _MODELS if isinstance(overrides.get(f"{table}.model", {}), Mapping)]
+        data = _with_models(data, kept)
         layers.append(("", _resolve(nest(overrides, data), Path())))
         data = merge(data, layers[-1][1])
-    data = _with_model(data)
+    data = _with_models(data, _MODELS)
 
     def origin(location: Location) -> str:
         parts = [part for part in location if isinstance(part, str)]
@@ -84,14 +85,18 @@ def _resolve(layer: Table, folder: Path) -> Table:
     return map_paths(layer, lambda name: str(absolute(name, folder)))
 
 
-def _with_model(data: Table) -> Table:
+def _with_models(data: Table, tables: Iterable[str]) -> Table:
     """Put a model file's content in place of its name. One that is replaced first is never read."""
-    model = lookup(data, _MODEL)
-    if not (isinstance(model, str) and model):
-        return data
-    if not Path(model).exists():
-        raise MissingModel(f"controller.model: there is no file {model}; cosim fit makes one")
-    return merge(data, {"controller": {"model": read_model(Path(model)).model_dump(exclude_none=True)}})
+    for table in tables:
+        model = lookup(data, [table, "model"])
+        if isinstance(model, str) and model:
+            if not Path(model).exists():
+                refusal = MissingModel if table == "controller" else InputError
+                raise refusal(f"{table}.model: there is no file {model}; cosim fit makes one")
+            data = data | {
+                table: data[table] | {"model": read_model(Path(model)).model_dump(exclude_none=True)}
+            }
+    return data
 
 
 def load_for_fit(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:

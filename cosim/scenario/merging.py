@@ -11,9 +11,10 @@ from cosim.scenario.controller import AIR_LIMITS, WIDE_LIMITS
 
 Table = dict[str, Any]
 
+_OF_AN_FMU = ("parameters", "signals", "inputs", "record")
 # In the table on the left, naming the key drops the inherited keys on the right.
 _DROPS: dict[tuple[str, ...], dict[str, tuple[str, ...]]] = {
-    ("plant",): {"fmu": ("parameters", "signals", "inputs", "record")},
+    ("plant",): {"fmu": (*_OF_AN_FMU, "model"), "model": _OF_AN_FMU},
     ("comfort",): {"setpoint": ("lower", "upper"), "lower": ("setpoint",), "upper": ("setpoint",)},
     ("conditions",): {"weather": ("outdoor", "solar"), "outdoor": ("weather",)},
 }

@@ -60,4 +60,6 @@ def map_paths(value: Any, change: Callable[[str], str], key: tuple[str, ...] = (
         return value if value in shipped_plants() else change(value)
     if key == ("conditions", "weather"):
         return value if value in (*shipped_weather(), PLANT_WEATHER) else change(value)
-    return change(value) if key == ("controller", "model") or key[-1] == "file" else value
+    return (
+        change(value) if key in (("controller", "model"), ("plant", "model")) or key[-1] == "file" else value
+    )

@@ -6,6 +6,7 @@ from pydantic import BeforeValidator, Field, PlainValidator, model_validator
 
 from cosim.scenario.actuators.tables import Signals
 from cosim.scenario.durations import Duration, seconds
+from cosim.scenario.model import ModelSettings
 from cosim.scenario.profiles import InputProfile, Profile
 from cosim.scenario.section import NotNegative, PerZone, PositiveDuration, Section, Temperature
 
@@ -40,8 +41,13 @@ class PlantSettings(Section):
     """The longest that any one call into a user's FMU may take."""
     ideal: bool = False
     """The controller's own discrete model stands in for the FMU."""
+    model: ModelSettings | None = None
+    """An RC plant in place of the FMU: a table with the keys of `controller.model`, or a model file."""
+    sample: PositiveDuration | None = None
+    """A part of `step`, at which the plant is driven and its figures are taken. Without it, once a step."""
     initial_temperature: PerZone[Temperature] | None = None
-    """°C at the start, for the ideal plant only. Without it, the ideal plant starts where the FMU does."""
+    """°C at the start, for a plant that is no FMU. Without it, `model` starts in the middle of the
+    band, and the ideal plant where the other does."""
     gain_factor: PerZone[NotNegative] = 1.0
     """The plant's gains are this times `conditions.gain`."""
     extra_gain: PerZone[Profile] = 0.0
@@ -55,10 +61,10 @@ class PlantSettings(Section):
 
     @model_validator(mode="after")
     def _start_is_usable(self) -> Self:
-        if self.initial_temperature is not None and not self.ideal:
+        if self.initial_temperature is not None and not (self.ideal or self.model):
             raise ValueError(
-                "initial_temperature needs ideal = true; an FMU's start is one of its parameters, such as "
-                "plant.parameters.T1_start"
+                "initial_temperature needs ideal = true or a model; an FMU's start is one of its parameters, "
+                "such as plant.parameters.T1_start"
             )
         return self
 

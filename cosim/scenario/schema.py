@@ -17,6 +17,7 @@ from cosim.scenario.actuators.tables import ACTUATORS, SETPOINTS, ActuatorTables
 from cosim.scenario.clock import Clock
 from cosim.scenario.controller import WIDE_LIMITS, ControllerSettings
 from cosim.scenario.durations import Duration, Start, parse_start, seconds
+from cosim.scenario.model import ModelSettings
 from cosim.scenario.plant import DamperSettings, PlantSettings, SensorSettings
 from cosim.scenario.section import Positive, PositiveDuration, zone_lists
 from cosim.scenario.site import ComfortSettings, ConditionSettings, ForecastSettings
@@ -128,6 +129,10 @@ class Scenario(ActuatorTables):
         """The scenario as a file, with every default filled in."""
         return tomli_w.dumps(self.model_dump(exclude_none=True))
 
+    def _models(self) -> list[tuple[str, ModelSettings]]:
+        found = {"controller.model": self.controller.model, "plant.model": self.plant.model}
+        return [(key, model) for key, model in found.items() if model]
+
     def _zone_counts(self) -> list[tuple[str, int]]:
         counts = (
             []
@@ -137,8 +142,9 @@ class Scenario(ActuatorTables):
         for name in _ZONAL_SIGNALS:
             if signal := getattr(self.plant.signals, name):
                 counts.append((f"plant.signals.{name}.names", len(signal.names)))
-        if daily := self.controller.model.daily_gain:
-            counts.append(("controller.model.daily_gain", len(daily)))
+        counts += [
+            (f"{key}.daily_gain", len(model.daily_gain)) for key, model in self._models() if model.daily_gain
+        ]
         return counts + sorted(zone_lists(self), key=lambda entry: not entry[0].startswith("comfort"))
 
     @model_validator(mode="before")
@@ -157,16 +163,18 @@ class Scenario(ActuatorTables):
         for key, count in counts:
             if count != zones:
                 raise ValueError(f"{key}: has {count} entries, but by {counts[0][0]} there are {zones} zones")
-        walls = self.controller.model.walls
         if twice := [name for name in self.zone_names if self.zone_names.count(name) > 1]:
             raise ValueError(f'zones: "{twice[0]}" is there twice')
         stuck = [damper.zone for damper in self.dampers.stuck]
         for name in (zone for zone in stuck if isinstance(zone, str) and zone not in self.zone_names):
             raise ValueError(f'dampers.stuck: there is no zone "{name}"{suggest(name, self.zone_names)}')
         named = [("dampers.stuck", zone) for zone in stuck if isinstance(zone, int)]
-        named += (
-            [("controller.model.walls", max(wall.zones)) for wall in walls] if isinstance(walls, list) else []
-        )
+        for key, model in self._models():
+            named += (
+                [(f"{key}.walls", max(wall.zones)) for wall in model.walls]
+                if isinstance(model.walls, list)
+                else []
+            )
         for key, zone in named:
             if zone > zones:
                 raise ValueError(f"{key}: names zone {zone}, but there are {zones} zones")
@@ -195,6 +203,11 @@ class Scenario(ActuatorTables):
             raise ValueError(
                 f'warmup: "{self.warmup}" is past the limit of a year, or of {limits.STEPS:,} steps in all'
             )
+        samples = seconds(self.step) / seconds(self.plant.sample or self.step)
+        if abs(samples - round(samples)) > 1e-9 or samples < 0.5:
+            raise ValueError(f'plant.sample: "{self.plant.sample}" does not divide the step of "{self.step}"')
+        if samples > 1 and samples * self.plant_clock.steps * self.zone_count > limits.ZONE_STEPS:
+            raise ValueError(f"plant.sample: the limit is {limits.ZONE_STEPS:,} samples times zones")
         if self.preview > limits.PREVIEW:
             raise ValueError(
                 "forecast.length, controller.replan or controller.lead: the forecast would be "

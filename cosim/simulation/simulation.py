@@ -11,6 +11,7 @@ from cosim.control.guard import Guard
 from cosim.control.task import task_of
 from cosim.plant.opening import open_plant
 from cosim.plant.protocol import Opened, Plant
+from cosim.plant.sampling import SampledPlant
 from cosim.results.columns import tabulate
 from cosim.results.diagnostics import diagnose
 from cosim.results.kpis import Trace
@@ -72,7 +73,7 @@ class Simulation:
             plant, digest = self.open_plant()
             with closing(plant):
                 error = self._step_through(plant, record, progress)
-            return self._result(record, error, digest, warnings)
+            return self._result(plant, record, error, digest, warnings)
 
     def _step_through(self, plant: Plant, record: Record, progress: Progress | None) -> str | None:
         """Return why the run ended early, if it did."""
@@ -104,7 +105,9 @@ class Simulation:
             before = warm_up(plant, world.warmup, model, guard, native=native, listen=listen)
         return Session(plant, world, model, record, after=before, native=self._native)
 
-    def _result(self, record: Record, error: str | None, digest: str | None, warnings: list[str]) -> Result:
+    def _result(
+        self, plant: Plant, record: Record, error: str | None, digest: str | None, warnings: list[str]
+    ) -> Result:
         scenario, model = self.scenario, self.task.model
         table = tabulate(scenario, self.world, record, model)
         trace = Trace.of(table, scenario) if record.steps else None
@@ -119,6 +122,8 @@ class Simulation:
             )
         for message in diagnose(table, trace, model) if trace else ():
             warn(message)
+        if trace and isinstance(plant, SampledPlant):
+            trace = trace.refined(plant, scenario)
         summary = {
             "format": RESULT_FORMAT,
             "controller": self.label,

@@ -161,8 +161,8 @@ def weather_path(scenario: Scenario) -> Path | None:
         )
     path = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
     try:
-        if path.suffix.lower() != ".fmu":
-            raise InputError(f"{path.name} is no FMU, and holds no weather; name a weather file")
+        if scenario.plant.model or path.suffix.lower() != ".fmu":
+            raise InputError("the plant is no FMU, and holds no weather; name a weather file")
         return packed_weather_file(describe(path))
     except InputError as error:
         raise InputError(f"conditions.weather: {error}") from None

@@ -93,4 +93,4 @@ def test_help_imports_no_numerical_library():
 def test_a_run_without_a_report_imports_no_plotting_library():
     imported = imported_by("run", "paper", "--no-report", "--set", "duration=1h")
     assert "casadi" in imported
-    assert not imported & {"matplotlib", "pint", "distributed", "rumoca"}
+    assert not imported & {"matplotlib", "pint", "distributed"}

@@ -23,7 +23,7 @@ def tables(table=Scenario, path=""):
     yield path, table
     for name, field in table.model_fields.items():
         for inner in dict.fromkeys(tables_in(field.annotation)):
-            if inner.__name__ not in EXPLAINED_ELSEWHERE:
+            if inner.__name__ not in EXPLAINED_ELSEWHERE and (path, name) != ("plant", "model"):
                 yield from tables(inner, f"{path}.{name}".lstrip("."))
 
 

@@ -54,6 +54,7 @@ def _fmu(scenario: Scenario, path: Path, space: toolkit.InputSpace) -> Plant:
         record=settings.record,
         timeout=seconds(settings.timeout),
         trusted=path in shipped_plants().values(),
+        trapezoid=settings.sample is not None,
     )
 
 

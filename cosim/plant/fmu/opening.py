@@ -34,11 +34,13 @@ def open_fmu(
     record: Sequence[str],
     timeout: float,
     trusted: bool = False,
+    trapezoid: bool = False,
 ) -> Plant:
     """Check the FMU against the scenario, load it and instantiate it. The caller must close the plant.
 
     `inputs` and `record` name further variables to feed and to read. `timeout`, in seconds, bounds each call
     into the FMU. A `trusted` FMU runs in this process, with no time limit and no protection from its faults.
+    With `trapezoid`, a power that it gives is integrated by that rule.
 
     Raises InputError for whatever makes the FMU unusable, and RunError if it crashes or hangs already.
     """
@@ -60,7 +62,7 @@ def open_fmu(
             f"plant.fmu: {path.name} breaks the FMI standard in {len(fmu.problems)} place(s), and is run "
             f"all the same. The first: {printable(fmu.problems[0])[:300]}"
         )
-    return FmuPlant(path.name, launch(fmu, job, timeout, trusted), wiring, timing, clock)
+    return FmuPlant(path.name, launch(fmu, job, timeout, trusted), wiring, timing, clock, trapezoid=trapezoid)
 
 
 def bare_job(fmu: Description, timing: Timing) -> Job:

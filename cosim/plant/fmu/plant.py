@@ -21,17 +21,21 @@ _DOUBTFUL_START = 55.0  # degC; a room in degF is above it
 class FmuPlant:
     """Sub-steps the FMU, checks all that it returns, and words its faults."""
 
-    def __init__(self, name: str, runner: Runner, wiring: Wiring, timing: Timing, clock: Clock) -> None:
+    def __init__(
+        self, name: str, runner: Runner, wiring: Wiring, timing: Timing, clock: Clock, *, trapezoid: bool
+    ) -> None:
         self._name, self._runner, self._timing, self._clock = name, runner, timing, clock
         self._translation = Translation(wiring)
         channels, read, totals = wiring.channels, wiring.read, wiring.cumulative
         self._sums = {
-            "power" if name == "energy" else name: Meter(name, channels[name], read, cumulative=totals[name])
+            "power" if name == "energy" else name: Meter(
+                name, channels[name], read, cumulative=totals[name], trapezoid=trapezoid
+            )
             for name in ("power", "energy", "fuel")
             if channels[name]
         }
         self._heats = [
-            Meter("delivered_heat", [each], read, cumulative=totals["delivered_heat"])
+            Meter("delivered_heat", [each], read, cumulative=totals["delivered_heat"], trapezoid=trapezoid)
             for each in channels["delivered_heat"]
         ]
         self._meters = [*self._sums.values(), *self._heats]

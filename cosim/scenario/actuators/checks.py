@@ -5,6 +5,7 @@ from typing import Any
 from cosim.common.errors import suggest
 from cosim.scenario.actuators.heat import HeatingSettings
 from cosim.scenario.actuators.tables import ACTUATORS, SETPOINTS
+from cosim.scenario.model import ModelSettings
 
 
 def input_names(scenario: Any) -> list[str]:
@@ -28,7 +29,12 @@ def check_actuators(scenario: Any) -> None:
         )
     _check_signals(scenario)
     _check_faults(scenario)
-    _check_model(scenario)
+    for key, model in (
+        ("controller.model", scenario.controller.model),
+        ("plant.model", scenario.plant.model),
+    ):
+        if model:
+            _check_model(scenario, key, model)
     for name, table in scenario.equipment.items():
         if isinstance(table, HeatingSettings) and table.capacity is None and SETPOINTS not in names:
             raise ValueError(f"{name}.capacity: is needed, in kW for each zone")
@@ -63,14 +69,11 @@ def _check_faults(scenario: Any) -> None:
             raise ValueError(f"dampers.stuck: a flow or a heat cannot be negative, as {stuck.value:g} is")
 
 
-def _check_model(scenario: Any) -> None:
-    model = scenario.controller.model
+def _check_model(scenario: Any, key: str, model: ModelSettings) -> None:
     if model.actuators is not None and set(model.actuators) != set(scenario.actuators):
         raise ValueError(
-            f"controller.model: it was fitted for the actuators {', '.join(model.actuators)}, and this "
+            f"{key}: it was fitted for the actuators {', '.join(model.actuators)}, and this "
             f"scenario has {', '.join(scenario.actuators)}; fit one for these with cosim fit"
         )
     if model.emitter and not set(model.emitter.inputs) & set(scenario.equipment):
-        raise ValueError(
-            f"controller.model.emitter.inputs: the scenario has no {' or '.join(model.emitter.inputs)}"
-        )
+        raise ValueError(f"{key}.emitter.inputs: the scenario has no {' or '.join(model.emitter.inputs)}")

@@ -58,7 +58,7 @@ def side_by_side(sheet: Sheet) -> list[Sheet]:
     if not ((alike and sum(valued) > 1) or (regular and all(valued))):
         return [sheet]
     above = sheet.titles[-2] if len(sheet.titles) > 1 else []
-    blocks = []
+    blocks: list[Sheet] = []
     for begin, end in compress(pairwise(edges), valued):
         cells = sheet.cells[:, begin:end]
         used = (cells != "").any(axis=1)

@@ -51,7 +51,7 @@ class Inputs:
 
     def fmu(self, scenario: Scenario) -> Path | None:
         """The plant's FMU. That of an IDF is built here, once, and holds the files that the IDF names."""
-        if scenario.plant.ideal and scenario.plant.initial_temperature is not None:
+        if scenario.plant.model or (scenario.plant.ideal and scenario.plant.initial_temperature is not None):
             return None
         path = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
         if path.suffix.lower() not in (".idf", ".mo"):

@@ -12,10 +12,17 @@ class Meter:
     """The sum of some channels: powers, running totals, or the energies of the FMU's last step."""
 
     def __init__(
-        self, name: str, channels: Sequence[Channel], read: list[Variable], *, cumulative: bool
+        self,
+        name: str,
+        channels: Sequence[Channel],
+        read: list[Variable],
+        *,
+        cumulative: bool,
+        trapezoid: bool,
     ) -> None:
         self._name, self._is_power = name, channels[0].quantity == units.POWER
         self._cumulative = cumulative and not self._is_power
+        self._trapezoid = trapezoid and self._is_power  # or else each reading holds for the time before it
         self._places = [(read.index(each.variable), each.scale, each.offset) for each in channels]
         self._readings: list[float] = []  # kW or kJ: at the step's start, and after each call since
 
@@ -26,6 +33,8 @@ class Meter:
         """kW over the step that has just ended."""
         first, *later = self._readings
         self._readings = later[-1:]
+        if self._trapezoid:
+            return (sum(later) + (first - later[-1]) / 2) / len(later)
         if not self._cumulative:
             return sum(later) / (len(later) if self._is_power else seconds)
         if later[-1] - first < -1e-6 * max(1.0, abs(later[-1])) and self._name != "delivered_heat":
