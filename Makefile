@@ -27,7 +27,7 @@ $(VENV)/has-core: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/has-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) ".[modelica,energyplus,cluster,dev]"
+	$(INSTALL) ".[modelica,energyplus,cluster,gym,dev]"
 	touch $@
 
 $(VENV)/has-bench: pyproject.toml constraints.txt | $(BIN)/python
