@@ -1,6 +1,6 @@
 """`cosim run` and `cosim compare`."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -36,7 +36,7 @@ def run(
     loaded, folder = cosim.load(scenario, overrides(settings)), out or default_folder(scenario, "run")
     with progress_bar(loaded.name) as progress:
         result = cosim.run(loaded, controller, out=folder, report=report, progress=progress)
-    _show([result.summary])
+    _show([result.summary], loaded.uses_fuel)
     _finish([result.summary], folder, report)
 
 
@@ -57,7 +57,7 @@ def compare(
     with progress_bar(loaded.name) as progress:
         comparison = cosim.compare(loaded, controllers or None, out=folder, report=report, progress=progress)
     summaries = [result.summary for result in comparison.results.values()]
-    _show(summaries)
+    _show(summaries, loaded.uses_fuel)
     if bound := comparison.bound:
         say(
             f"The best plan found with perfect knowledge (a local optimum) costs "
@@ -66,7 +66,7 @@ def compare(
     _finish(summaries, folder, report)
 
 
-def _show(summaries: Iterable[Mapping[str, Any]]) -> None:
+def _show(summaries: Sequence[Mapping[str, Any]], uses_fuel: bool) -> None:
     table = new_table()
     table.add_column("controller", overflow="fold")
     for heading in _COLUMNS:
@@ -78,6 +78,13 @@ def _show(summaries: Iterable[Mapping[str, Any]]) -> None:
             *("" if summary[key] is None else f"{summary[key]:{form}}" for key, form in _COLUMNS.values()),
         )
     console().print(table)
+    for summary in summaries:
+        if uses_fuel and summary["steps"]:
+            say(
+                f"{summary['controller']}: {summary['electricity_kWh']:.1f} kWh of electricity cost "
+                f"{summary['electricity_cost']:.2f}, and {summary['fuel_kWh']:.1f} kWh of other fuel "
+                f"{summary['fuel_cost']:.2f}."
+            )
 
 
 def _finish(summaries: Iterable[Mapping[str, Any]], folder: Path, report: bool) -> None:

@@ -47,13 +47,14 @@ def study(
 
 
 def _show(summary: dict[str, Any]) -> None:
-    from cosim.study.wording import median, spell_interval
+    from cosim.study.wording import median, priced, spell_interval
 
     table = new_table()
     table.add_column("controller", overflow="fold")
     table.add_column("verdict", no_wrap=True)
     interval = f"{100 * summary['confidence']:g} % interval"
-    for heading in ("passed", interval, "median\nkWh", "median\nK·h"):
+    medians = {"energy_kWh": "kWh", "discomfort_Kh": "K·h"} | ({"cost": "cost"} if priced(summary) else {})
+    for heading in ("passed", interval, *(f"median\n{unit}" for unit in medians.values())):
         table.add_column(heading, justify="right", no_wrap=True)
     for label, verdict in summary["controllers"].items():
         table.add_row(
@@ -61,8 +62,7 @@ def _show(summary: dict[str, Any]) -> None:
             "met" if verdict["met"] else "NOT MET",
             f"{verdict['passed']} of {verdict['runs']}",
             spell_interval(verdict["interval"]),
-            median(verdict, "energy_kWh"),
-            median(verdict, "discomfort_Kh"),
+            *(median(verdict, figure) for figure in medians),
         )
     console().print(table)
 

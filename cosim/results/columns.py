@@ -1,6 +1,7 @@
 """The columns of a time series: their names and units, and the record as a table of them."""
 
 import re
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import numpy as np
@@ -20,12 +21,38 @@ OUTDOOR, SOLAR, GAIN, UNKNOWN_GAIN = "outdoor_degC", "solar_W_m2", "gain_{}_kW",
 POWER, PRICE, EMISSION_FACTOR = "power_kW", "price_per_kWh", "emission_factor_kg_kWh"
 FUEL, FUEL_PRICE, FUEL_EMISSION_FACTOR = "fuel_kW", "fuel_price_per_kWh", "fuel_emission_factor_kg_kWh"
 DELIVERED_HEAT = "delivered_heat_{}_kW"
+# The details of the built-in MPC that have a value for each zone.
+REFERENCE, PREDICTION_ERROR, DISTURBANCE = "reference_{}_degC", "prediction_error_{}_K", "disturbance_{}_kW"
 
 
 def input_columns(space: toolkit.InputSpace, *, commanded: bool = False) -> dict[str, str]:
     """For each input, the column of what reached the plant, or of what was asked for."""
     words = {name: f"{name}_command".removeprefix("flow_") if commanded else name for name in space.units}
     return {name: f"{words[name]}_{{}}_{unit.replace('/', '_')}" for name, unit in space.units.items()}
+
+
+def minimum_columns(space: toolkit.InputSpace) -> dict[str, str]:
+    """For each input, the column of its lower limit. A run has it only if that is not zero."""
+    return {name: f"min_{column}" for name, column in input_columns(space).items()}
+
+
+def own_columns(scenario: Scenario, model: toolkit.Model) -> list[str]:
+    """The names that a run keeps for itself, whether or not it has those columns."""
+    space = model.commands
+    return [
+        *(TIME, STATUS, TEMPERATURE, READING, SETPOINT, LOWER, UPPER),
+        *(OUTDOOR, SOLAR, GAIN, UNKNOWN_GAIN, POWER, PRICE, EMISSION_FACTOR),
+        *(FUEL, FUEL_PRICE, FUEL_EMISSION_FACTOR) * scenario.uses_fuel,
+        *(DELIVERED_HEAT,) * model.setpoints,
+        *input_columns(space).values(),
+        *input_columns(space, commanded=True).values(),
+        *minimum_columns(space).values(),
+    ]
+
+
+def matcher(patterns: Iterable[str]) -> Callable[[str], object]:
+    """A test of whether a name is one of these, for any zone."""
+    return re.compile("|".join(re.escape(each).replace(r"\{\}", r"\d+") for each in patterns)).fullmatch
 
 
 def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Model) -> pd.DataFrame:
@@ -80,13 +107,14 @@ def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Mo
         UPPER: conditions.upper + tolerance,
         PRICE: conditions.price,
         EMISSION_FACTOR: conditions.emission_factor,
+        **{column: conditions.minimum.get(name) for name, column in minimum_columns(space).items()},
         READING: None if world.sensors.perfect else record.reading,
         **{
             column: None if world.dampers.perfect else commands[name]
             for name, column in input_columns(space, commanded=True).items()
         },
     }
-    own = re.compile("|".join(map(_regex, columns))).fullmatch
+    own = matcher(own_columns(scenario, model))
     table: dict[str, Any] = {}
     for prefix, group in (("", columns), ("controller.", record.details), ("plant.", record.recorded)):
         for name, values in group.items():
@@ -106,12 +134,8 @@ def _split(name: str, values: NDArray[Any] | None) -> dict[str, Any]:
     return {pattern.replace("{}", str(zone)): column for zone, column in enumerate(values.T, start=1)}
 
 
-def _regex(pattern: str) -> str:
-    return re.escape(pattern).replace(r"\{\}", r"\d+")
-
-
 def zone_values(timeseries: pd.DataFrame, pattern: str) -> NDArray[np.float64]:
     """The columns of a pattern such as `flow_{}_kg_s`, one a zone. There are none if the run has none."""
-    matches = re.compile(_regex(pattern)).fullmatch
+    matches = matcher([pattern])
     columns = [timeseries[name].to_numpy(dtype=np.float64) for name in timeseries.columns if matches(name)]
     return np.column_stack(columns) if columns else np.empty((len(timeseries), 0))

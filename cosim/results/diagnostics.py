@@ -8,7 +8,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from cosim.common.package import toolkit
-from cosim.results.columns import OUTDOOR, zone_values
+from cosim.results.columns import OUTDOOR, PREDICTION_ERROR, zone_values
 from cosim.results.kpis import Trace
 
 _LONG_HOURS = 2.0
@@ -74,7 +74,7 @@ def _saturation(trace: Trace, model: toolkit.Model) -> Iterator[str]:
 
 def _oscillation(trace: Trace, table: pd.DataFrame, model: toolkit.Model) -> Iterator[str]:
     """Swings that the controller's model foresaw, such as the saw-tooth of a large m, are no fault."""
-    innovation = np.abs(zone_values(table.select_dtypes("number"), "prediction_error_{}_K"))
+    innovation = np.abs(zone_values(table.select_dtypes("number"), PREDICTION_ERROR))
     for zone, temperature in enumerate(trace.temperature.T, start=1):
         slope = np.sign(np.diff(temperature))
         turns = np.flatnonzero(slope[1:] != slope[:-1]) + 1

@@ -13,6 +13,7 @@ from cosim.scenario.schema import Scenario
 RESULT_FORMAT = 1
 
 COUNTS = ("steps", *(f"steps_{status}" for status in STATUSES), "steps_clipped")
+BY_FUEL = ("electricity_kWh", "fuel_kWh", "electricity_cost", "fuel_cost")
 TIMINGS = ("step_time_ms", "time_ratio")  # these alone differ between two runs of one scenario
 FIGURES = (*COUNTS, *KPIS, *(f"{name}_per_m2" for name in PER_AREA), *TIMINGS)
 

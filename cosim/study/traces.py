@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from cosim.results.columns import zone_values
+from cosim.results.columns import LOWER, TEMPERATURE, TIME, UPPER, zone_values
 
 _BINS = 200  # at most
 _ZONES = 3  # more are pooled
@@ -35,17 +35,17 @@ def pack_trace(timeseries: pd.DataFrame) -> dict[str, Any]:
     starts = np.arange(0, len(timeseries), math.ceil(len(timeseries) / _BINS))
     layers = []
     for name, extreme in (
-        ("temperature", np.minimum),
-        ("temperature", np.maximum),
-        ("lower", np.minimum),
-        ("upper", np.maximum),
+        (TEMPERATURE, np.minimum),
+        (TEMPERATURE, np.maximum),
+        (LOWER, np.minimum),
+        (UPPER, np.maximum),
     ):
-        values = extreme.reduceat(zone_values(timeseries, name + "_{}_degC"), starts)
+        values = extreme.reduceat(zone_values(timeseries, name), starts)
         pooled = values.shape[1] > _ZONES
         layers.append(extreme.reduce(values, axis=1, keepdims=True) if pooled else values)
     counts = np.clip(np.round(np.array(layers) * _SCALE), -32_000, 32_000).astype("<i2")
     return {
-        "layout": [float(timeseries["time_s"].iloc[starts[-1]]) / 3600, pooled, *counts.shape],
+        "layout": [float(timeseries[TIME].iloc[starts[-1]]) / 3600, pooled, *counts.shape],
         "counts": base64.b64encode(zlib.compress(counts.tobytes())).decode(),
     }
 

@@ -52,8 +52,19 @@ def percent(share: float, rounding: Callable[[float], int]) -> str:
     return f"{rounding(round(1000 * share, 6)) / 10:g}"
 
 
+def priced(summary: dict[str, Any]) -> bool:
+    """Whether cost says anything that energy does not. At the default price of 1 they are the same."""
+    spreads = [verdict["quantiles"] for verdict in summary["controllers"].values()]
+    return not all(
+        math.isclose(cost, spread["energy_kWh"][level])
+        for spread in spreads
+        for level, cost in spread.get("cost", {}).items()
+    )
+
+
 def median(verdict: dict[str, Any], figure: str) -> str:
-    return f"{verdict['quantiles'][figure]['50%']:.1f}" if figure in verdict["quantiles"] else ""
+    spread = verdict["quantiles"].get(figure)
+    return f"{spread['50%']:.{2 if figure == 'cost' else 1}f}" if spread else ""
 
 
 def spell_requirement(name: str, limits: Requirement) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from matplotlib.figure import Figure
 
 from cosim.common.errors import InputError
-from cosim.results.report import comfort, energy, mismatch, stability
+from cosim.results.report import comfort, energy, inputs, mismatch, stability
 from cosim.results.report.extras import extras
 from cosim.results.report.page import Chart, Note
 from cosim.results.report.view import View, view_of
@@ -19,7 +19,12 @@ TOPICS: dict[str, tuple[Maker, ...]] = {
         comfort.temperatures,
         comfort.discomfort_map,
         energy.totals,
-        energy.flow,
+        energy.by_fuel,
+        inputs.releases,
+        inputs.amounts,
+        inputs.setpoints,
+        inputs.delivered_heat,
+        energy.average_power,
         energy.power,
         energy.conditions,
     ),

@@ -7,10 +7,9 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import FuncNorm, LinearSegmentedColormap
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FixedFormatter, MaxNLocator
 
 from cosim.common.arrays import Array
-from cosim.results.kpis import step_discomfort
 from cosim.results.report.drawing import (
     Legend,
     fill,
@@ -25,13 +24,14 @@ from cosim.results.report.drawing import (
 )
 from cosim.results.report.layout import CHARACTER
 from cosim.results.report.page import Chart, Note, number
-from cosim.results.report.style import FONT, GOOD, INK, MUTED, add_legend
+from cosim.results.report.style import FONT, GOOD, INK, MUTED, add_legend, plain
 from cosim.results.report.thinning import even_groups, farthest, highs, lows
 from cosim.results.report.view import Run, View
 
 _PANELS = 5  # zones in one figure
 _MOST_ZONES = 20  # that each get a panel
 _MAP_COLUMNS = 350
+_NAMED_ROWS = 12  # of the map, that have room for a name each
 _BAR_MARGIN = 0.6  # inches for the colour bar and its label, without its ticks' labels
 _APART = 0.05  # K between two lines, for both to be seen
 _NOTICEABLE = 0.01  # K
@@ -61,10 +61,8 @@ def temperatures(view: View) -> Iterator[Chart]:
         ": dark for a day's narrowest, light for its widest." if _band_moves(view) and view.period else "."
     )
     if count > _MOST_ZONES:
-        discomfort = np.max([step_discomfort(run.trace).sum(axis=0) for run in view.runs], axis=0)
-        worst = sorted(np.argsort(-discomfort, kind="stable")[:_PANELS].tolist())
         title = f"Temperature in the {_PANELS} least comfortable of {count} zones"
-        yield Chart("temperature", title, caption, _zone_panels(view, worst))
+        yield Chart("temperature", title, caption, _zone_panels(view, view.least_comfortable(_PANELS)))
         return
     for part in np.array_split(np.arange(count), -(-count // _PANELS)):
         first, last = part[0] + 1, part[-1] + 1
@@ -92,12 +90,17 @@ def discomfort_map(view: View) -> Iterator[Chart]:
     ticks = [share * reach for share in (-1, -0.25, 0, 0.25, 1)]
     labels = [number(tick, 2).replace("-", "−") for tick in ticks]
     right = _BAR_MARGIN + CHARACTER * max(map(len, labels))
-    figure, panels = time_figure(view, ["zone"] * len(maps), panel=min(1.2 + count / 40, 3.0), right=right)
+    named = view.named and count <= _NAMED_ROWS
+    height = max(1.2, 0.3 + 0.16 * count) if named else min(1.2 + count / 40, 3.0)
+    figure, panels = time_figure(view, ["" if named else "zone"] * len(maps), panel=height, right=right)
     for axes, run, (edges, outside) in zip(panels, view.runs, maps, strict=True):
         rows = np.arange(count + 1) + 0.5
         mesh = axes.pcolormesh(edges, rows, outside.T, cmap=_COLD_TO_WARM, norm=norm)
         axes.set_ylim(count + 0.5, 0.5)
         axes.yaxis.set_major_locator(MaxNLocator(5, integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
+        if named:
+            axes.set_yticks(range(1, count + 1))
+            axes.yaxis.set_major_formatter(FixedFormatter([plain(name, 14) for name in view.zones]))
         axes.grid(False)
         name_panel(axes, run.label)
     bar = figure.colorbar(mesh, cax=panels[0].inset_axes((1.02, 0, 0.025, 1)))
@@ -123,11 +126,13 @@ def _band_moves(view: View) -> bool:
 
 
 def _zone_panels(view: View, zones: Sequence[int]) -> Figure:
-    labels = [f"zone {zone + 1} (°C)" for zone in zones]
+    labels = ["°C" if view.named else f"{view.zones[zone]} (°C)" for zone in zones]
     figure, panels = time_figure(view, labels, panel=1.7 if len(zones) <= 3 else 1.15)
     legend: Legend = {}
     for axes, zone in zip(panels, zones, strict=True):
-        band = _band(axes, view, zone)
+        band = comfort_band(axes, view, zone)
+        if view.named:
+            name_panel(axes, view.zones[zone])
         for run in view.runs:
             legend |= run_line(axes, view, run, run.trace.temperature[:, zone])
         # A wide set-back band is cut off, to leave the room to the temperatures.
@@ -140,7 +145,7 @@ def _zone_panels(view: View, zones: Sequence[int]) -> Figure:
     return figure
 
 
-def _band(axes: Axes, view: View, zone: int) -> Legend:
+def comfort_band(axes: Axes, view: View, zone: int) -> Legend:
     time = view.time(view.longest)
     lower, upper = (edge[:, zone] for edge in view.longest.trace.band)
     legend: Legend = {"comfort band": shade(axes, view, time, lower, upper, GOOD, 0.5)}
@@ -149,6 +154,6 @@ def _band(axes: Axes, view: View, zone: int) -> Legend:
         inner = highs(lower, starts)
         edges = np.append(time[starts], time[-1])
         fill(axes, edges, inner, np.maximum(inner, lows(upper, starts)), GOOD, 0.9)
-    elif (setpoint := view.longest.zones("setpoint_{}_degC")).size:
+    elif (setpoint := view.longest.trace.setpoint) is not None:
         legend["set-point"] = line(axes, view, time, setpoint[:, zone], "#2e7d4f", ":", 0.9)
     return legend

@@ -138,13 +138,19 @@ def zone_lines(axes: Axes, view: View, run: Run, values: Array) -> Legend:
             return drawn
         return {"mean of the zones": drawn.popitem()[1], "their range": Patch(color=run.colour, alpha=0.2)}
     return {
-        f"zone {zone}": line(axes, view, time, series, colour)
-        for zone, (series, colour) in enumerate(zip(values.T, ZONE_COLOURS, strict=False), start=1)
+        zone: line(axes, view, time, series, colour)
+        for zone, series, colour in zip(view.zones, values.T, ZONE_COLOURS, strict=False)
     }
 
 
 def zones_apart(view: View) -> bool:
     return not view.compared and view.scenario.zone_count <= len(ZONE_COLOURS)
+
+
+def zones_caption(view: View) -> str:
+    """The end of a caption, which tells how to read `zone_lines`."""
+    pooled = view.scenario.zone_count > 1 and not zones_apart(view)
+    return "; the line is the zones' mean, and the shade their range." if pooled else "."
 
 
 def log_scale(axes: Axes, series: Iterable[Array]) -> None:

@@ -1,23 +1,29 @@
-"""The figures of flow, power and energy, and of the conditions that drive them."""
+"""The figures of power, energy and cost, and of the conditions that drive them."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
+from matplotlib.colors import to_rgba
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
 
 from cosim.common.arrays import Array
+from cosim.results import columns
 from cosim.results.kpis import step_discomfort
-from cosim.results.report.drawing import Legend, largest, line, run_line, run_panel, time_figure, varies
+from cosim.results.report.drawing import Legend, largest, line, run_line, time_figure, varies
 from cosim.results.report.facts import written
 from cosim.results.report.page import Chart, number
-from cosim.results.report.style import BAD, FONT, INK, MUTED, add_legend, new_figure, plain
-from cosim.results.report.view import Run, View, priced
+from cosim.results.report.style import FONT, INK, MUTED, add_legend, new_figure, plain
+from cosim.results.report.view import Run, View, fuel_name, priced
 
 _CONDITIONS = {
-    "outdoor_degC": "outdoor (°C)",
-    "solar_W_m2": "sun (W/m²)",
-    "price_per_kWh": "price (/kWh)",
-    "emission_factor_kg_kWh": "CO₂ (kg/kWh)",
+    columns.OUTDOOR: "outdoor (°C)",
+    columns.SOLAR: "sun (W/m²)",
+    columns.PRICE: "price (/kWh)",
+    columns.EMISSION_FACTOR: "CO₂ (kg/kWh)",
 }
+_OF_FUEL = {columns.FUEL_PRICE: "fuel price\n(/kWh)", columns.FUEL_EMISSION_FACTOR: "fuel CO₂\n(kg/kWh)"}
+_SHADES = (1.0, 0.45)  # of a run's colour, for electricity and for the other fuel
 
 
 def totals(view: View) -> Iterator[Chart]:
@@ -25,28 +31,41 @@ def totals(view: View) -> Iterator[Chart]:
     if not view.compared:
         yield _running_totals(view)
         return
-    runs = [run for run in view.runs if not run.failed] + ([view.bound] if view.bound else [])
-    if not runs:
+    if not (runs := _barred(view)):
         return
-    measures = {"energy_kWh": "energy (kWh)", "discomfort_Kh": "discomfort (K·h)"}
-    measures |= {"cost": "cost"} if priced(runs) else {}
-    figure, panels = new_figure(1, len(measures), height=0.7 + 0.55 * len(runs))
-    for axes, (key, label) in zip(panels, measures.items(), strict=True):
-        values = [run.result.summary[key] for run in runs]
-        bars = axes.barh(range(len(runs)), values, height=0.42, color=[run.colour for run in runs])
-        axes.bar_label(
-            bars, [written(key, value) for value in values], padding=3, fontsize=FONT - 0.5, color=INK
-        )
-        reach = max(largest(np.array(values)), 0.01) * (1 + 0.2 * len(measures))
-        axes.set(xlim=(-reach * (min(values) < 0), reach), ylim=(len(runs) - 0.6, -0.7), xticks=[], yticks=[])
-        axes.spines[:].set_visible(False)
-        axes.patch.set_visible(False)  # a long name runs on under the next panel
-        axes.set_title(label, loc="left", fontsize=FONT, color=INK, fontweight="bold")
-    for place, run in enumerate(runs):
-        panels[0].text(0, place - 0.28, plain(run.label, 64), fontsize=FONT - 0.5, color=INK, in_layout=False)
+    measures = {"energy (kWh)": ("energy_kWh",), "discomfort (K·h)": ("discomfort_Kh",)}
+    figure = _bars(runs, measures | ({"cost": ("cost",)} if priced(runs) else {}))
     caption = "Shorter is better, and a saving is free only where discomfort is no higher"
     caption += "; runs that failed are left out." if any(run.failed for run in view.runs) else "."
     yield Chart("energy_and_discomfort", "Energy beside discomfort", caption, figure)
+
+
+def _barred(view: View) -> list[Run]:
+    return [run for run in view.runs if not run.failed] + ([view.bound] if view.bound else [])
+
+
+def _bars(runs: Sequence[Run], measures: Mapping[str, Sequence[str]]) -> Figure:
+    """A panel for each title, in which each run has a bar for each of those figures of its summary."""
+    parts = max(map(len, measures.values()))
+    figure, panels = new_figure(1, len(measures), height=0.7 + (0.35 + 0.2 * parts) * len(runs))
+    thickness, places = 0.42 if parts == 1 else 0.6 / parts, np.arange(len(runs))
+    for axes, (title, keys) in zip(panels, measures.items(), strict=True):
+        table = np.array([[run.result.summary[key] for run in runs] for key in keys])
+        for part, (key, values) in enumerate(zip(keys, table, strict=True)):
+            colours = [to_rgba(run.colour, _SHADES[part]) for run in runs]
+            bars = axes.barh(places + part * thickness, values, height=thickness, color=colours)
+            labels = [written(key, value) for value in values]
+            axes.bar_label(bars, labels, padding=3, fontsize=FONT - 0.5, color=INK)
+        reach = max(largest(table), 0.01) * (1 + 0.2 * len(measures))
+        bottom = len(runs) - 0.6 + (parts - 1) * thickness
+        axes.set(xlim=(-reach * (table.min() < 0), reach), ylim=(bottom, -0.7), xticks=[], yticks=[])
+        axes.spines[:].set_visible(False)
+        axes.patch.set_visible(False)  # a long name runs on under the next panel
+        axes.set_title(title, loc="left", fontsize=FONT, color=INK, fontweight="bold")
+    for place, run in enumerate(runs):
+        above = place - thickness / 2 - 0.07
+        panels[0].text(0, above, plain(run.label, 64), fontsize=FONT - 0.5, color=INK, in_layout=False)
+    return figure
 
 
 def _running_totals(view: View) -> Chart:
@@ -62,53 +81,67 @@ def _running_totals(view: View) -> Chart:
     return Chart("energy_and_discomfort", "Energy beside discomfort", caption, figure)
 
 
-def flow(view: View) -> Iterator[Chart]:
-    """Flows jump about, so each run has a panel of its own."""
-    label = "total flow (kg/s)" if len(view.runs) == 1 else "flow (kg/s)"
-    figure, panels = time_figure(view, [label] * len(view.runs), panel=0.95)
-    legend: Legend = {}
-    for axes, run in zip(panels, view.runs, strict=True):
-        legend |= run_panel(axes, view, run, run.trace.inputs["flow"].sum(axis=1))
-        if (command := run.zones("command_{}_kg_s")).size:
-            legend["commanded"] = line(axes, view, view.time(run), command.sum(axis=1), MUTED, ":", 1.0)
-        limit = run.result.scenario.air.total_flow
-        legend["flow limit"] = axes.axhline(limit, color=BAD, linestyle="--", linewidth=1, zorder=1)
-        top = max(axes.dataLim.y1, limit)
-        axes.set_ylim(-0.03 * top, 1.08 * top)
-    add_legend(figure, legend)
-    caption = "The zones share one fan: on the dashed limit, no more cooling is to be had."
-    yield Chart("flow", "Total air flow", caption, figure)
-
-
-def power(view: View) -> Iterator[Chart]:
-    """The paper's average cost where there is a steady state to hold it against, else the power."""
-    steady = {level for run in view.runs if (level := run.result.summary["steady_power_kW"]) is not None}
-    figure, (axes,) = time_figure(view, ["average power (kW)" if steady else "power (kW)"])
+def average_power(view: View) -> Iterator[Chart]:
+    """The paper's average cost, where there is a steady state to hold it against."""
+    if not (steady := _steady_powers(view)):
+        return
+    figure, (axes,) = time_figure(view, ["average power (kW)"])
     legend: Legend = {}
     for run in view.runs:
-        values = run.column("power_kW")
-        if steady:
-            values = np.append(np.nan, np.cumsum(run.trace.step_energy) / np.cumsum(run.trace.hours))
-        legend |= run_line(axes, view, run, values)
-    for level in sorted(steady):
+        mean = np.cumsum(run.trace.step_energy) / np.cumsum(run.trace.hours)
+        legend |= run_line(axes, view, run, np.append(np.nan, mean))
+    for level in steady:
         drawn = axes.axhline(level, color=INK, linestyle="--", linewidth=1)
         legend[f"steady state, {number(level, 3)} kW"] = drawn
     add_legend(figure, legend)
-    if steady:
-        caption = (
-            "If the plant is the model, the mean power since the start tends to the steady state's or less."
-        )
-        yield Chart("average_cost", "Average cost", caption, figure)
-    else:
-        caption = "The area under a line is the energy that it used."
-        yield Chart("power", "Electric power", caption, figure)
+    caption = "If the plant is the model, the mean power since the start tends to the steady state's or less."
+    yield Chart("average_cost", "Average cost", caption, figure)
+
+
+def _steady_powers(view: View) -> list[float]:
+    return sorted({run.result.summary["steady_power_kW"] for run in view.runs} - {None})
+
+
+def power(view: View) -> Iterator[Chart]:
+    fuels = _fuels(view)
+    if len(fuels) == 1 and _steady_powers(view):
+        return
+    figure, panels = time_figure(view, [f"{name} (kW)" for name in fuels] if fuels[1:] else ["power (kW)"])
+    legend: Legend = {}
+    for run in view.runs:
+        for axes, values in zip(panels, run.trace.power.T, strict=False):
+            legend |= run_line(axes, view, run, values)
+    add_legend(figure, legend)
+    title = "Power by fuel" if fuels[1:] else "Electric power"
+    yield Chart("power", title, "The area under a line is the energy that it used.", figure)
+
+
+def _fuels(view: View) -> list[str]:
+    burns = any(run.result.scenario.uses_fuel for run in view.runs)
+    return ["electricity", *[fuel_name(view.scenario)] * burns]
+
+
+def by_fuel(view: View) -> Iterator[Chart]:
+    fuels, runs = _fuels(view), _barred(view) if view.compared else view.runs
+    if len(fuels) == 1 or not runs:
+        return
+    measures = {"energy (kWh)": ("electricity_kWh", "fuel_kWh")}
+    measures |= {"cost": ("electricity_cost", "fuel_cost")} if priced(runs) else {}
+    figure = _bars(runs, measures)
+    shades = zip(fuels, _SHADES, strict=True)
+    add_legend(figure, {name: Patch(color=MUTED, alpha=alpha, linewidth=0) for name, alpha in shades})
+    caption = "A demand charge counts toward electricity." * bool(view.scenario.conditions.demand_charge)
+    title = "Energy and cost by fuel" if priced(runs) else "Energy by fuel"
+    yield Chart("fuels", title, f"Each run's totals. {caption}".strip(), figure)
 
 
 def varied_conditions(run: Run) -> dict[str, Array]:
     """Those that changed during the run, by the label of their axis."""
     series = {label: run.column(name) for name, label in _CONDITIONS.items()}
-    series["gains (kW)"] = run.zones("gain_{}_kW").sum(axis=1)
-    series["unknown\ngains (kW)"] = run.zones("unknown_gain_{}_kW").sum(axis=1)
+    if run.result.scenario.uses_fuel:
+        series |= {label: run.column(name) for name, label in _OF_FUEL.items()}
+    series["gains (kW)"] = run.zones(columns.GAIN).sum(axis=1)
+    series["unknown\ngains (kW)"] = run.zones(columns.UNKNOWN_GAIN).sum(axis=1)
     return {label: values for label, values in series.items() if varies(values)}
 
 

@@ -7,19 +7,16 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 
+from cosim.results.columns import DISTURBANCE, PREDICTION_ERROR, REFERENCE, matcher, own_columns
 from cosim.results.report.drawing import Legend, line, name_panel, time_figure, zone_lines
+from cosim.results.report.mismatch import CONSTRAINTS
 from cosim.results.report.page import Chart
 from cosim.results.report.stability import has_lyapunov
 from cosim.results.report.style import add_legend, plain
 from cosim.results.report.view import Run, View
 
-_KNOWN = re.compile(
-    r"time_s|status|outdoor_degC|power_kW|solar_W_m2|price_per_kWh|emission_factor_kg_kWh"
-    r"|(temperature|setpoint|lower|upper|reading)_\d+_degC|(flow|command)_\d+_kg_s"
-    r"|(gain|unknown_gain|disturbance)_\d+_kW|prediction_error_\d+_K"
-    r"|loosened_(xi|zeta|terminal|state_K|target_K)"
-)
-_OF_MPC = re.compile(r"V|J|xi|zeta|violated|violation|reference_\d+_degC")
+_DRAWN = (DISTURBANCE, PREDICTION_ERROR, *(column for column, _, _ in CONSTRAINTS))
+_OF_MPC = ("V", "J", "xi", "zeta", "violated", "violation", REFERENCE)
 _MOST_PANELS = 8
 _MOST_TEXTS = 6  # different ones in a column, for each to have a level on the axis
 
@@ -57,11 +54,8 @@ def extras(view: View) -> Iterator[Chart]:
 def _panels(run: Run, zones: int) -> dict[str, list[str]]:
     """The columns of each panel. Those that differ only in their zone's number share one."""
     table, mpc = run.result.timeseries, has_lyapunov(run) or "loosened_terminal" in run.numbers
-    left = {
-        name: None
-        for name in table.columns
-        if not (_KNOWN.fullmatch(name) or (mpc and _OF_MPC.fullmatch(name))) and table[name].notna().any()
-    }
+    known = matcher([*own_columns(run.result.scenario, run.model), *_DRAWN, *_OF_MPC * mpc])
+    left = {name: None for name in table.columns if not known(name) and table[name].notna().any()}
     found = {}
     while left:
         name = next(iter(left))

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from cosim.results.report.page import Cell, Table, number
 from cosim.results.report.view import Run, priced
-from cosim.results.summary import FIGURES, TIMINGS
+from cosim.results.summary import BY_FUEL, FIGURES, TIMINGS
 
 # A figure that is missing here is shown under its key.
 _HEADINGS = {
@@ -12,9 +12,9 @@ _HEADINGS = {
     "steps_optimal": "steps solved as posed",
     "steps_relaxed": "relaxed steps",
     "steps_fallback": "fallback steps",
-    "steps_clipped": "steps with clipped flows",
+    "steps_clipped": "steps with clipped inputs",
     "energy_kWh": "energy (kWh)",
-    "peak_kW": "peak (kW)",
+    "peak_kW": "electric peak (kW)",
     "discomfort_Kh": "discomfort (K·h)",
     "worst_zone_discomfort_Kh": "worst zone's discomfort (K·h)",
     "emissions_kg": "emissions (kg CO₂)",
@@ -22,9 +22,13 @@ _HEADINGS = {
     "final_error_K": "error in the last six hours (K)",
     "flow_travel_kg_s": "flow travel (kg/s)",
     "decrease_held_share": "decrease held (% of steps)",
+    "electricity_kWh": "electricity (kWh)",
+    "fuel_kWh": "other fuel (kWh)",
+    "electricity_cost": "cost of electricity",
+    "fuel_cost": "cost of other fuel",
     "energy_kWh_per_m2": "energy (kWh/m²)",
     "cost_per_m2": "cost (per m²)",
-    "peak_kW_per_m2": "peak (kW/m²)",
+    "peak_kW_per_m2": "electric peak (kW/m²)",
     "emissions_kg_per_m2": "emissions (kg CO₂/m²)",
     "step_time_ms": "time a step (ms)",
     "time_ratio": "computing time over step length",
@@ -73,10 +77,11 @@ def headline(
 
 
 def all_figures(runs: Sequence[Run]) -> Table:
+    burns = any(run.result.scenario.uses_fuel for run in runs)
     rows = [
         [_HEADINGS.get(key, key), *(_figure(run, key) for run in runs)]
         for key in FIGURES
-        if _any_has(runs, key)
+        if _any_has(runs, key) and (burns or key not in BY_FUEL)
     ]
     return Table(["", *(run.label for run in runs)], rows)
 

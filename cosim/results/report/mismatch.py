@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
 from cosim.common.arrays import Array
+from cosim.results.columns import DISTURBANCE, PREDICTION_ERROR, UNKNOWN_GAIN
 from cosim.results.report.drawing import (
     GROUPS,
     ZONE_COLOURS,
@@ -19,6 +20,7 @@ from cosim.results.report.drawing import (
     time_figure,
     zone_lines,
     zones_apart,
+    zones_caption,
 )
 from cosim.results.report.page import Chart, Note, listed
 from cosim.results.report.style import INK, add_legend
@@ -26,10 +28,10 @@ from cosim.results.report.thinning import extremes
 from cosim.results.report.view import Run, View
 
 # Up to these, a difference is the integrator's error and no mismatch.
-_ERROR, _SMALL_ERROR = "prediction_error_{}_K", 0.005
-_DISTURBANCE, _SMALL_DISTURBANCE = "disturbance_{}_kW", 0.01
+_SMALL_ERROR = 0.005  # K
+_SMALL_DISTURBANCE = 0.01  # kW
 # The column of a loosening, the name of its constraint in `violated`, and the label of its axis.
-_CONSTRAINTS = (
+CONSTRAINTS = (
     ("loosened_xi", "xi", "bound ξ"),
     ("loosened_zeta", "zeta", "bound ζ"),
     ("loosened_terminal", "terminal", "terminal level"),
@@ -40,7 +42,7 @@ _CONSTRAINTS = (
 
 def agreement(view: View) -> Iterator[Note]:
     """Says why a run that predicts has no figure of its errors."""
-    errors = [(run, run.zones(_ERROR)) for run in view.runs]
+    errors = [(run, run.zones(PREDICTION_ERROR)) for run in view.runs]
     close = [
         run.label for run, error in errors if np.isfinite(error).any() and largest(error) <= _SMALL_ERROR
     ]
@@ -49,18 +51,18 @@ def agreement(view: View) -> Iterator[Note]:
 
 
 def prediction_error(view: View) -> Iterator[Chart]:
-    if series := _by_zone(view, _ERROR, _SMALL_ERROR):
+    if series := _by_zone(view, PREDICTION_ERROR, _SMALL_ERROR):
         figure, panels = time_figure(view, ["error (K)"] * len(series), panel=1.0)
         add_legend(figure, _zone_panels(panels, view, series))
         caption = "The reading less what the model predicted a step before: above zero, it was warmer"
-        yield Chart("prediction_error", "One-step prediction error", caption + _reading(view), figure)
+        yield Chart("prediction_error", "One-step prediction error", caption + zones_caption(view), figure)
 
 
 def disturbance(view: View) -> Iterator[Chart]:
-    if series := _by_zone(view, _DISTURBANCE, _SMALL_DISTURBANCE):
+    if series := _by_zone(view, DISTURBANCE, _SMALL_DISTURBANCE):
         figure, panels = time_figure(view, ["heat (kW)"] * len(series), panel=1.0)
         legend = _zone_panels(panels, view, series)
-        if (unknown := view.longest.zones("unknown_gain_{}_kW")).size:
+        if (unknown := view.longest.zones(UNKNOWN_GAIN)).size:
             apart = zones_apart(view)
             truths = zip(unknown.T, ZONE_COLOURS, strict=False) if apart else [(unknown.mean(axis=1), INK)]
             for (truth, colour), axes in product(truths, panels):
@@ -69,13 +71,13 @@ def disturbance(view: View) -> Iterator[Chart]:
             legend[name] = Line2D([], [], color=INK, linestyle="--", linewidth=1.0)
         add_legend(figure, legend)
         caption = "The heat that the controller adds to each zone of its model to explain the readings"
-        yield Chart("disturbance", "Estimated disturbance", caption + _reading(view), figure)
+        yield Chart("disturbance", "Estimated disturbance", caption + zones_caption(view), figure)
 
 
 def loosenings(view: View) -> Iterator[Chart]:
     panels = {
         label: found
-        for column, name, label in _CONSTRAINTS
+        for column, name, label in CONSTRAINTS
         if (found := [sizes for run in view.runs for sizes in _sizes(run, column, name)])
     }
     if not panels:
@@ -124,7 +126,3 @@ def _zone_panels(panels: list[Axes], view: View, series: list[tuple[Run, Array]]
         if view.compared:
             name_panel(axes, run.label)
     return {} if view.compared else legend
-
-
-def _reading(view: View) -> str:
-    return "." if zones_apart(view) else "; the line is the zones' mean, and the shade their range."

@@ -3,16 +3,20 @@
 from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 
+from cosim.common.wording import first_few
 from cosim.results.report.charts import TOPICS, blocks
 from cosim.results.report.drawing import varies
 from cosim.results.report.energy import varied_conditions
 from cosim.results.report.facts import all_figures, headline, provenance
+from cosim.results.report.knowledge import knowledge
 from cosim.results.report.page import Listing, Note, Section, listed, number, write_page
 from cosim.results.report.view import Run, View, runs_of, view_of
 from cosim.results.result import Comparison, Result
 from cosim.results.summary import RESULT_FORMAT
 from cosim.results.tables import read_json
 from cosim.scenario.schema import Scenario
+
+_NAMES_SHOWN = 6
 
 
 def write_run_report(result: Result, folder: Path) -> None:
@@ -32,7 +36,8 @@ def write_comparison_report(comparison: Comparison, folder: Path, folders: Mappi
     percent = comparison.table.set_index("controller").get("cost_above_bound_percent")
     above = {} if percent is None else {str(label): value for label, value in percent.dropna().items()}
     table = headline(runs, view.bound, [f"{name}/report.html" for name in names], above)
-    top = Section("", [*_errors(runs, view), table, _bound(comparison, view), *_warnings(runs, view)])
+    notes = [knowledge(runs), _bound(comparison, view), *_warnings(runs, view)]
+    top = Section("", [*_errors(runs, view), table, *notes])
     title = f"{comparison.scenario.name}: {_count(len(runs), 'controller')} compared"
     write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)])
 
@@ -76,16 +81,19 @@ def _bound(comparison: Comparison, view: View) -> Note:
     if view.bound and (varied_conditions(view.bound) or any(map(varies, view.bound.trace.band))):
         text += (
             " The bound ignores all that comes after the run's end, whereas a controller that looks ahead "
-            "may pay to pre-cool for those hours, so a short run can overstate its gap."
+            "may pay to pre-heat or pre-cool for those hours, so a short run can overstate its gap."
         )
     return Note(text)
 
 
 def _subtitle(scenario: Scenario) -> str:
     plant = "the controller's own model" if scenario.plant.ideal else Path(str(scenario.plant.fmu)).name
+    names = f" ({first_few(scenario.zones, _NAMES_SHOWN)})" if isinstance(scenario.zones, list) else ""
+    warmup = f", after a warm-up of {scenario.warmup}" * bool(scenario.in_steps(scenario.warmup))
     facts = (
-        f"Plant: {plant}, {_count(scenario.zone_count, 'zone')}. "
-        f"Run: {scenario.duration} from {scenario.start}, in steps of {scenario.step}."
+        f"Plant: {plant}, {_count(scenario.zone_count, 'zone')}{names}. "
+        f"Actuators: {listed(scenario.actuators)}. "
+        f"Run: {scenario.duration} from {scenario.start}, in steps of {scenario.step}{warmup}."
     )
     return f"{scenario.description}\n{facts}".strip()
 

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 
 from cosim.control.guard import STATUSES
 from cosim.results import kpis
+from cosim.results.columns import STATUS
 from cosim.results.report.drawing import Legend, largest, line, log_scale, run_panel, time_figure
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, DOUBTFUL, FONT, GOOD, INK, MUTED, add_legend, plain
@@ -137,5 +138,5 @@ def _marks(view: View, run: Run) -> Indices:
 
 def _status_codes(run: Run) -> NDArray[np.float64]:
     """Each step's place in `STATUSES`, where a later one is worse."""
-    status = run.result.timeseries["status"].iloc[:-1]
+    status = run.result.timeseries[STATUS].iloc[:-1]
     return np.asarray(pd.Index(STATUSES).get_indexer(pd.Index(status)), dtype=np.float64)

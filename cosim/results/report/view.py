@@ -7,10 +7,13 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from cosim.common.arrays import Array
+from cosim.common.package import toolkit
+from cosim.control.task import model_of
 from cosim.results.columns import zone_values
-from cosim.results.kpis import Trace
+from cosim.results.kpis import Trace, step_discomfort
 from cosim.results.report.style import INK, colours
 from cosim.results.result import Comparison, Result
 from cosim.scenario.schema import Scenario
@@ -32,6 +35,15 @@ class Run:
     def trace(self) -> Trace:
         return Trace.of(self.result.timeseries, self.result.scenario)
 
+    @cached_property
+    def model(self) -> toolkit.Model:
+        return model_of(self.result.scenario)
+
+    @cached_property
+    def released(self) -> NDArray[np.bool_]:
+        """For each step and zone, whether it was left to the building's own controls."""
+        return np.isnan(next(iter(self.trace.inputs.values())))
+
     @property
     def failed(self) -> bool:
         return self.result.summary["status"] == "failed"
@@ -48,7 +60,7 @@ class Run:
         return _finite(self.numbers[name].to_numpy(dtype=np.float64)[:-1])
 
     def zones(self, pattern: str) -> Array:
-        """The same for a pattern such as `flow_{}_kg_s`, with a column for each zone or with none."""
+        """The same for a pattern such as `gain_{}_kW`, with a column for each zone or with none."""
         return _finite(zone_values(self.numbers, pattern)[:-1])
 
 
@@ -82,6 +94,19 @@ class View:
         """For a long run, the whole days, in seconds, that are drawn together as a mean and a range."""
         return math.ceil(self.end / _DAY / _PERIODS) * _DAY if self.end > _LONG else None
 
+    @property
+    def named(self) -> bool:
+        return isinstance(self.scenario.zones, list)
+
+    @cached_property
+    def zones(self) -> list[str]:
+        return zone_labels(self.scenario)
+
+    def least_comfortable(self, count: int) -> list[int]:
+        """So many zones, in their own order."""
+        discomfort = np.max([step_discomfort(run.trace).sum(axis=0) for run in self.runs], axis=0)
+        return sorted(np.argsort(-discomfort, kind="stable")[:count].tolist())
+
     def time(self, run: Run) -> Array:
         """The run's sampling instants, in the axis's unit."""
         return run.trace.time / self.unit[1]
@@ -99,6 +124,17 @@ def view_of(subject: Result | Comparison) -> View:
         return View(subject.scenario, runs, compared=False)
     bound = Run("bound (local optimum)", INK, subject.bound) if subject.bound else None
     return View(subject.scenario, runs, compared=True, bound=bound)
+
+
+def zone_labels(scenario: Scenario) -> list[str]:
+    """What a report calls each zone. A name is a user's text."""
+    return [name if isinstance(scenario.zones, list) else f"zone {name}" for name in scenario.zone_names]
+
+
+def fuel_name(scenario: Scenario) -> str:
+    """What a report calls all that is not electricity."""
+    kinds = {getattr(table, "fuel", "electricity") for table in scenario.equipment.values()} - {"electricity"}
+    return kinds.pop() if len(kinds) == 1 else "other fuel"
 
 
 def priced(runs: Iterable[Run]) -> bool:

@@ -11,7 +11,7 @@ from cosim.study.report import keys, run_plots
 from cosim.study.result import StudyResult
 from cosim.study.traces import Envelope
 from cosim.study.trials import FAILED
-from cosim.study.wording import finding, headline, percent, spell, spell_interval, spell_requirement
+from cosim.study.wording import finding, headline, percent, priced, spell, spell_interval, spell_requirement
 
 _METHODS = {
     None: "Every point of the grid was run, so the shares are exact for this grid and say nothing beyond it.",
@@ -131,7 +131,11 @@ def _worst(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Table]:
 
 
 def _figures(result: StudyResult) -> list[str]:
-    return list(dict.fromkeys((*result.study.require, "discomfort_Kh", "energy_kWh")))
+    return list(dict.fromkeys((*result.study.require, "discomfort_Kh", *_spending(result))))
+
+
+def _spending(result: StudyResult) -> list[str]:
+    return ["energy_kWh", *["cost"] * priced(result.summary)]
 
 
 def _quantiles(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Table]:
@@ -159,7 +163,7 @@ def _differences(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Tab
             f" ± {number(half, 2)}" if half else ""
         )
 
-    figures = ("energy_kWh", "discomfort_Kh")
+    figures = (*_spending(result), "discomfort_Kh")
     rows: list[Sequence[str | Cell]] = [
         (
             names[pair["controller"]],

@@ -1,4 +1,4 @@
-"""Figures that show every run: energy against discomfort, the pass-and-fail map, and temperatures."""
+"""Figures that show every run: energy or cost against discomfort, the pass-and-fail map, and temperatures."""
 
 from collections.abc import Mapping
 
@@ -11,9 +11,11 @@ from matplotlib.ticker import MaxNLocator
 
 from cosim.results.report.page import Chart
 from cosim.results.report.style import BAD, FONT, GOOD, INK, MUTED, add_legend, colours, new_figure, plain
+from cosim.results.report.view import zone_labels
 from cosim.study.result import StudyResult
 from cosim.study.schema import Study
 from cosim.study.traces import Envelope
+from cosim.study.wording import priced
 
 _PASS = "#2e8b57"
 _NAMED_VALUES = 12  # more options than this get no tick labels
@@ -23,6 +25,11 @@ def trade_off(result: StudyResult) -> Chart | None:
     runs = result.runs[result.runs["status"] == "completed"]
     if runs.empty:
         return None
+    # Under a tariff a controller may use more energy to pay less, so energy alone would misjudge it.
+    by_cost = priced(result.summary) and result.study.require.keys() & {"energy_kWh", "cost"} != {
+        "energy_kWh"
+    }
+    spent, word, unit = ("cost", "cost", "") if by_cost else ("energy_kWh", "energy", " (kWh)")
     figure, (axes,) = new_figure(height=3.4)
     entries = {}
     for label, colour in colours(result.study.controllers).items():
@@ -30,20 +37,18 @@ def trade_off(result: StudyResult) -> Chart | None:
         for passed, marker in ((True, "o"), (False, "x")):
             part = own[own["passed"] == passed]
             size = _size(len(own))
-            axes.scatter(
-                part["discomfort_Kh"], part["energy_kWh"], size, colour, marker=marker, alpha=0.5, lw=0.9
-            )
-        middle = own[["discomfort_Kh", "energy_kWh"]].median()
+            axes.scatter(part["discomfort_Kh"], part[spent], size, colour, marker=marker, alpha=0.5, lw=0.9)
+        middle = own[["discomfort_Kh", spent]].median()
         (entries[label],) = axes.plot(*middle, "D", color=colour, mec="white", ms=7.5, zorder=4)
-    for name, line in (("discomfort_Kh", axes.axvline), ("energy_kWh", axes.axhline)):
+    for name, line in (("discomfort_Kh", axes.axvline), (spent, axes.axhline)):
         limits = result.study.require.get(name)
         for limit in (limits.min, limits.max) if limits else ():
             if limit is not None and abs(limit) <= 3 * runs[name].max():  # a far limit would squash the runs
                 entries["required"] = line(limit, color=BAD, lw=1, ls="--")
-    axes.set(xlabel="discomfort (K·h)", ylabel="energy (kWh)")
+    axes.set(xlabel="discomfort (K·h)", ylabel=word + unit)
     add_legend(figure, entries)
     caption = "A dot is a run that passed, a cross one that did not, and a diamond the medians."
-    return Chart("trade-off", "Energy against discomfort", caption, figure)
+    return Chart("trade-off", f"{word.capitalize()} against discomfort", caption, figure)
 
 
 def pass_map(result: StudyResult) -> Chart | None:
@@ -79,6 +84,7 @@ def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) 
         return None
     zones, palette = max(each.band.shape[2] for each in shown.values()), colours(envelopes)
     figure, panels = new_figure(len(shown), zones, height=0.6 + max(1.15 * len(shown), 2.2), share_x=True)
+    names = {} if "zones" in result.study.vary else dict(enumerate(zone_labels(result.study.scenario)))
     in_days = max(each.hours[-1] for each in shown.values()) > 72
     for row, (label, envelope) in enumerate(shown.items()):
         time = envelope.hours / (24 if in_days else 1)
@@ -87,8 +93,11 @@ def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) 
             axes.fill_between(time, *envelope.band[:, :, zone], color=GOOD, lw=0, step="post")
             for edges, alpha in ((envelope.extremes, 0.25), (envelope.usual, 0.6)):
                 axes.fill_between(time, *edges[:, :, zone], color=palette[label], alpha=alpha, lw=0.5)
-            place = "all zones" if envelope.pooled else f"zone {zone + 1}"
-            axes.set_title(f"{plain(label, 60 // zones - 6)}, {place}", fontsize=FONT - 0.5, color=INK, pad=2)
+            place = (
+                "all zones" if envelope.pooled else plain(names.get(zone, f"zone {zone + 1}"), 30 // zones)
+            )
+            title = f"{plain(label, 60 // zones - len(place))}, {place}"
+            axes.set_title(title, fontsize=FONT - 0.5, color=INK, pad=2)
             axes.margins(x=0)
         panels[row * zones].set_ylabel("°C")
     lowest = min(each.extremes.min() for each in shown.values())
