@@ -1,5 +1,6 @@
 """`cosim inspect` and `cosim export`."""
 
+import os
 from pathlib import Path
 from typing import Annotated
 
@@ -12,7 +13,8 @@ from cosim.common.errors import InputError
 
 def inspect(
     fmu: Annotated[
-        str, typer.Argument(metavar="FILE", help="An FMU, a shipped name such as two_zone, or a data file.")
+        str,
+        typer.Argument(metavar="FILE", help="An FMU, an IDF or epJSON file, a shipped name, or a data file."),
     ],
     pattern: Annotated[
         str | None,
@@ -21,6 +23,10 @@ def inspect(
     everything: Annotated[bool, typer.Option("--all", help="List every variable.")] = False,
     out: Annotated[
         Path | None, typer.Option("--out", metavar="FILE", help="Save the scenario as this new file.")
+    ] = None,
+    weather: Annotated[
+        str | None,
+        typer.Option("--weather", metavar="FILE", help="The scenario's weather: a file, or chicago."),
     ] = None,
     timezone: Annotated[
         str | None,
@@ -36,13 +42,15 @@ def inspect(
     from cosim.scenario.readers.inspection import is_data_file
 
     if is_data_file(Path(fmu)):
-        if out:
-            raise InputError(f"{fmu}: is a data file, which gives no scenario; leave out --out")
+        if flag := "--out" if out else "--weather" if weather else None:
+            raise InputError(f"{fmu}: is a data file, which gives no scenario; leave out {flag}")
         show_data(Path(fmu), timezone, date_format, pattern, everything)
         return
     if timezone or date_format:
         raise InputError(f"{fmu}: --timezone and --date-format are for a data file")
-    inspection = cosim.inspect_fmu(fmu)
+    if out:
+        _check_new(out)
+    inspection = cosim.inspect_fmu(fmu, weather=weather)
     if out:
         _write_new(out, inspection.scenario)
     show(inspection, console(), pattern, everything)
@@ -134,6 +142,14 @@ def export(
             f"{source}: name a .mo file, the folder of a Modelica package, or an .idf or .epJSON file"
         )
     say(f"Wrote {out}")
+
+
+def _check_new(path: Path) -> None:
+    """Before the work, which can take minutes."""
+    if os.path.lexists(path):
+        raise InputError(f"--out: cannot write {path}: File exists; choose another name")
+    if not os.access(path.parent, os.F_OK):
+        raise InputError(f"--out: cannot write {path}: there is no folder {path.parent}; choose another name")
 
 
 def _write_new(path: Path, text: str) -> None:

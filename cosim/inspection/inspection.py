@@ -32,17 +32,20 @@ class Inspection:
     """The text of a scenario with the likely signals. What cannot be known stands there as "?"."""
 
 
-def inspect_fmu(fmu: str | os.PathLike[str]) -> Inspection:
+def inspect_fmu(fmu: str | os.PathLike[str], *, weather: str | os.PathLike[str] | None = None) -> Inspection:
     """Describe an FMU, and try whether it can run on this machine.
 
-    `fmu` is a path or a shipped name. An IDF is first made into an FMU, with the shipped weather. The trial
+    `fmu` is a path or a shipped name. An IDF is first made into an FMU, with `weather`. The trial
     loads and instantiates the binary in a child process, so it runs the FMU's code.
 
     Raises `InputError` if the file is no FMU. One that cannot run here is no error: the summary says why.
     """
     name = os.fspath(fmu)
     source = locate(name, shipped_plants(), "inspect")
-    described = describe(fmu_of(source, shipped_weather()["chicago"], "inspect"))
+    site = "chicago" if weather is None else os.fspath(weather)
+    weather_file = locate(site, shipped_weather(), "weather")
+    site = site if site in shipped_weather() else weather_file.as_posix()
+    described = describe(fmu_of(source, weather_file, "inspect"))
     fixed, why_not = _try_out(described)
     summary = {
         "file": str(source),
@@ -62,7 +65,9 @@ def inspect_fmu(fmu: str | os.PathLike[str]) -> Inspection:
     return Inspection(
         summary=summary,
         variables=pd.DataFrame(rows, columns=_COLUMNS, dtype=object),
-        scenario=scenario_template(described, named, fixed or described.internal_step),
+        scenario=scenario_template(
+            described, named, fixed or described.internal_step, site if weather else None
+        ),
     )
 
 

@@ -27,7 +27,7 @@ _POWER = {
 }
 
 
-def scenario_template(fmu: Description, source: str, grain: float | None) -> str:
+def scenario_template(fmu: Description, source: str, grain: float | None, weather: str | None = None) -> str:
     """The text of a scenario whose `plant.fmu` is `source`. Its step is a multiple of `grain` seconds."""
     guesses = guess_signals(fmu)
     zones = len(guesses["temperature"]) or len(guesses["flow"]) or 1
@@ -54,7 +54,7 @@ def scenario_template(fmu: Description, source: str, grain: float | None) -> str
         "setpoint = 24  # degC",
         "",
         "[conditions]",
-        _weather(fmu, takes_outdoor=bool(guesses["outdoor"])),
+        f"weather = {_text(weather)}" if weather else _weather(fmu, takes_outdoor=bool(guesses["outdoor"])),
         *(["gain = 0  # kW in each zone, in place of the FMU's start values"] if guesses["gain"] else []),
         "",
         "[controller]",
