@@ -29,6 +29,8 @@ KINDS: dict[Opener, Callable[[PlantSettings], bool]] = {
 def open_plant(scenario: Scenario, conditions: Conditions, model: toolkit.Model) -> Opened:
     """`model`, the controller's, tells any plant what it is sent. Only the ideal one takes more from it."""
     conditions = conditions.warmup or conditions
+    if scenario.plant.ideal:
+        scenario.require_model("plant.ideal")
     if not conditions.gain.any() and set(each(scenario.plant.gain_factor, scenario.zone_count)) != {1}:
         warn("plant.gain_factor: it has no effect, as conditions.gain is zero")
     opener = next(opener for opener, asked_for in KINDS.items() if asked_for(scenario.plant))

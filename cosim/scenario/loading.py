@@ -19,15 +19,12 @@ Layer = tuple[str, Table]  # where it came from, and its tables
 _MODELS = ("controller", "plant")  # the tables whose `model` may name a file
 
 
-class MissingModel(InputError):
-    """The scenario names a model file that does not exist, or not yet."""
-
-
 def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 
     `source` is a file, a shipped name, or a scenario to start from. `overrides` maps dotted keys, such as
-    `"controller.m"`, to values; paths in them are relative to the working folder.
+    `"controller.m"`, to values; paths in them are relative to the working folder. A file that
+    `controller.model` names need not exist yet: `fit` and `native` run without it.
     """
     if isinstance(source, Scenario):
         layers = [(source.name, source.model_dump(exclude_none=True))]
@@ -38,12 +35,12 @@ def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any]
     data: Table = {}
     for _, layer in layers:
         changed = [table for table in _MODELS if isinstance(lookup(layer, [table, "model"]), dict)]
-        data = merge(_with_models(data, changed), layer)
+        data = _amended(_with_models(data, changed), layer)
     if overrides:
         kept = [table for table in _MODELS if isinstance(overrides.get(f"{table}.model", {}), Mapping)]
         data = _with_models(data, kept)
         layers.append(("", _resolve(nest(overrides, data), Path())))
-        data = merge(data, layers[-1][1])
+        data = _amended(data, layers[-1][1])
     data = _with_models(data, _MODELS)
 
     def origin(location: Location) -> str:
@@ -90,18 +87,23 @@ def _with_models(data: Table, tables: Iterable[str]) -> Table:
     for table in tables:
         model = lookup(data, [table, "model"])
         if isinstance(model, str) and model:
-            if not Path(model).exists():
-                refusal = MissingModel if table == "controller" else InputError
-                raise refusal(f"{table}.model: there is no file {model}; cosim fit makes one")
-            data = data | {
-                table: data[table] | {"model": read_model(Path(model)).model_dump(exclude_none=True)}
-            }
+            if Path(model).exists():
+                content = read_model(Path(model)).model_dump(exclude_none=True)
+                data = data | {table: data[table] | {"model": content}}
+            elif table == "plant":
+                raise InputError(f"plant.model: there is no file {model}; cosim fit makes one")
     return data
+
+
+def _amended(data: Table, layer: Table) -> Table:
+    """`merge`, but no key can be changed in a model file that is not there."""
+    file = lookup(data, ["controller", "model"])
+    if isinstance(file, str) and file and isinstance(lookup(layer, ["controller", "model"]), dict):
+        raise InputError(f"controller.model: there is no file {file} to change; cosim fit makes one")
+    return merge(data, layer)
 
 
 def load_for_fit(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
     """`load`, for a scenario that may name the model file that is about to be made."""
-    try:
-        return load(source, overrides)
-    except MissingModel:
-        return load(source, {**(overrides or {}), "controller.model": ModelSettings()})
+    scenario = load(source, overrides)
+    return load(scenario, {"controller.model": ModelSettings()}) if scenario.missing_model else scenario

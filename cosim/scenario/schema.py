@@ -6,10 +6,18 @@ from datetime import timedelta
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import (
+    Discriminator,
+    Field,
+    SerializerFunctionWrapHandler,
+    Tag,
+    field_serializer,
+    field_validator,
+    model_validator,
+)
 
 from cosim.common import limits
-from cosim.common.errors import suggest
+from cosim.common.errors import InputError, suggest
 from cosim.scenario.actuators.air import PowerSettings
 from cosim.scenario.actuators.base import ActuatorSettings
 from cosim.scenario.actuators.checks import check_actuators
@@ -30,6 +38,12 @@ _Zones = Annotated[
     Discriminator(lambda value: "<names>" if isinstance(value, list) else "<count>"),
 ]
 _ZONAL_SIGNALS = ("temperature", "flow", "gain", "heating", "cooling", "heating_setpoint", "cooling_setpoint")
+
+
+class UnfittedModel(ModelSettings):
+    """Stands in for a file that `cosim fit` has yet to write. Its values say nothing of the building."""
+
+    file: str
 
 
 class Scenario(ActuatorTables):
@@ -97,6 +111,20 @@ class Scenario(ActuatorTables):
         return burns or self.plant.signals.fuel is not None or self.conditions.fuel_price is not None
 
     @property
+    def missing_model(self) -> str | None:
+        """The file that `controller.model` names, if that did not exist when the scenario was loaded."""
+        model = self.controller.model
+        return model.file if isinstance(model, UnfittedModel) else None
+
+    def require_model(self, user: str) -> None:
+        """Refuse to go on without the controller's model. `user` is what needs it."""
+        if file := self.missing_model:
+            raise InputError(
+                f"controller.model: {user} needs {file}, which is not there. Make it with: "
+                f'cosim fit SCENARIO --out "{file}"'
+            )
+
+    @property
     def plant_clock(self) -> Clock:
         """The clock with the warm-up."""
         clock, before = self.clock, self.in_steps(self.warmup)
@@ -128,6 +156,17 @@ class Scenario(ActuatorTables):
     def to_toml(self) -> str:
         """The scenario as a file, with every default filled in."""
         return tomli_w.dumps(self.model_dump(exclude_none=True))
+
+    @field_validator("controller", mode="before")
+    @classmethod
+    def _defer_missing_model(cls, table: Any) -> Any:
+        """`load` has put the content of a file that exists in place of its name."""
+        file = table.get("model") if isinstance(table, dict) else None
+        return table | {"model": UnfittedModel(file=file)} if isinstance(file, str) and file else table
+
+    @field_serializer("controller", mode="wrap")
+    def _name_missing_model(self, controller: ControllerSettings, dump: SerializerFunctionWrapHandler) -> Any:
+        return dump(controller) | ({"model": file} if (file := self.missing_model) else {})
 
     def _models(self) -> list[tuple[str, ModelSettings]]:
         found = {"controller.model": self.controller.model, "plant.model": self.plant.model}

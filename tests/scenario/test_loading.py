@@ -109,12 +109,18 @@ def test_a_mistake_is_named(tmp_path, text, message):
 
 def test_a_model_file_is_read_only_if_it_is_used_and_can_be_changed_by_key(tmp_path):
     site = save(tmp_path, 'extends = "paper"\ncontroller.model = "later.toml"', "site.toml")
-    with pytest.raises(cosim.InputError, match=r"controller\.model: there is no file .*later\.toml"):
-        cosim.load(site)
+    early = cosim.load(site)
+    assert tomllib.loads(early.to_toml())["controller"]["model"] == str(tmp_path / "later.toml")
+    for controller in ("lempc", "pi", "rule"):
+        with pytest.raises(cosim.InputError, match=rf'"{controller}" needs .*later\.toml.*cosim fit'):
+            cosim.run(early, controller)
+    with pytest.raises(cosim.InputError, match=r"there is no file .*later\.toml to change"):
+        cosim.load(site, {"controller.model.walls": 6})
     other = save(tmp_path, "capacity = [1, 2]", "other.toml")
     assert cosim.load(site, {"controller.model": other}).controller.model.capacity == [1, 2]
 
     save(tmp_path, "capacity = [3, 4]", "later.toml")
+    assert cosim.load(early).controller.model.capacity == [3, 4]
     assert cosim.load(site, {"controller.model.capacity[2]": 5}).controller.model.capacity == [3, 5]
     changed = load(tmp_path, 'extends = "site.toml"\ncontroller.model.walls = 6').controller.model
     assert (changed.capacity, changed.walls) == ([3, 4], 6)
