@@ -13,7 +13,7 @@ from cosim.fitting.measurements import Flags, Measurements
 from cosim.plant.opening import open_plant
 from cosim.results.record import Record
 from cosim.scenario.schema import Scenario
-from cosim.simulation.session import Session
+from cosim.simulation.loop import Loop
 from cosim.simulation.simulation import Progress
 from cosim.world.conditions import sample_conditions
 from cosim.world.randomness import Stream, generator
@@ -118,7 +118,7 @@ def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements
     )
     with closing(open_plant(scenario, world.conditions, model)[0]) as plant:
         try:
-            session, guard = Session(plant, world, model, record), Guard(exciter)
+            session, guard = Loop(plant, world, model, record), Guard(exciter)
             while not session.done:
                 session.step(guard.decide(session.observe()))
                 if progress:

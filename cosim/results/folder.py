@@ -8,10 +8,24 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cosim.common.errors import InputError, RunError
+from cosim.common.locks import LOCK, locked
 
 _MANIFEST = ".cosim-files.json"  # what was written here, and so may be replaced
 _STAGING = ".cosim-partial-"
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # left by file managers
+
+
+@contextmanager
+def claim_folder(folder: Path | None) -> Iterator[None]:
+    """Be the only one to work toward this folder. Raises `InputError` if it is in use, or unfit."""
+    if folder is None:
+        yield
+        return
+    with locked(
+        folder / LOCK, f"another command is writing to {folder}; wait for it, or name another folder"
+    ):
+        check_folder(folder)
+        yield
 
 
 def check_folder(folder: Path) -> None:
@@ -55,7 +69,7 @@ def replacing(folder: Path) -> Iterator[Path]:
 
 
 def _swap(folder: Path, new: Path, old: Path) -> None:
-    earlier = [entry for entry in folder.iterdir() if not entry.name.startswith(_STAGING)]
+    earlier = [entry for entry in folder.iterdir() if not entry.name.startswith((_STAGING, LOCK))]
     moves = [(entry, old / entry.name) for entry in earlier] + [(e, folder / e.name) for e in new.iterdir()]
     done = []
     try:
@@ -73,7 +87,7 @@ def _files(folder: Path) -> Iterator[str]:
         name = path.relative_to(folder).as_posix()
         if (
             (path.is_symlink() or not path.is_dir())
-            and not name.startswith(_STAGING)
+            and not name.startswith((_STAGING, LOCK))
             and path.name not in _LITTER
         ):
             yield name

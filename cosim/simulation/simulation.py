@@ -21,7 +21,7 @@ from cosim.results.summary import RESULT_FORMAT, figures, versions
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.unused_keys import unused_key_warnings
-from cosim.simulation.session import Session, check_meters, warm_up, why_not_native
+from cosim.simulation.loop import Loop, check_meters, warm_up, why_not_native
 from cosim.world.conditions import sample_conditions
 from cosim.world.world import World
 
@@ -95,7 +95,7 @@ class Simulation:
                 return INTERRUPTED if pressed() else f"at {when}: {error}"
         return None
 
-    def _warmed_up(self, plant: Plant, record: Record) -> Session:
+    def _warmed_up(self, plant: Plant, record: Record) -> Loop:
         model, world, before = self.task.model, self.world, None
         if world.warmup:
             native = not why_not_native(plant, model)
@@ -103,7 +103,7 @@ class Simulation:
                 guard = Guard(warmup_controller(self.scenario, self.task, native=native))
             listen = self.controller.observe if isinstance(self.controller, toolkit.Mpc) else None
             before = warm_up(plant, world.warmup, model, guard, native=native, listen=listen)
-        return Session(plant, world, model, record, after=before, native=self._native)
+        return Loop(plant, world, model, record, after=before, native=self._native)
 
     def _result(
         self, plant: Plant, record: Record, error: str | None, digest: str | None, warnings: list[str]

@@ -8,6 +8,7 @@ from pathlib import Path
 import fmpy
 
 from cosim.common.errors import InputError
+from cosim.common.locks import claim_file
 from cosim.common.storage import written_whole
 from cosim.export.compiler import (
     FMI_HEADERS,
@@ -40,9 +41,10 @@ def export_modelica(
     if out.suffix.lower() != ".fmu" or out.is_dir():
         raise InputError(f"{out}: the FMU needs the name of a file that ends in .fmu")
     try:
-        name, texts = fmu_texts(source, model)
-        files = {path: text.encode() for path, text in texts.items()}
-        _write_archive(files | _binaries(files, identifier(name), platforms), out)
+        with claim_file(out):
+            name, texts = fmu_texts(source, model)
+            files = {path: text.encode() for path, text in texts.items()}
+            _write_archive(files | _binaries(files, identifier(name), platforms), out)
     except OSError as error:
         raise InputError(f"cannot write {out}: {error}") from error
     return out

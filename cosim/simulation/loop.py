@@ -40,7 +40,7 @@ def _fuels(model: toolkit.Model) -> set[str]:
     return {"power" if each.electric else "fuel" for each in model.actuators}
 
 
-class Session:
+class Loop:
     """It starts the plant, unless it goes on after a warm-up. The plant is the caller's to close."""
 
     _previous: Array  # the last commands
@@ -54,7 +54,7 @@ class Session:
         model: toolkit.Model,
         record: Record,
         *,
-        after: "Session | None" = None,
+        after: "Loop | None" = None,
         native: bool = False,
     ) -> None:
         self._plant, self._world, self._model, self.record = plant, world, model, record
@@ -135,16 +135,16 @@ def warm_up(
     *,
     native: bool,
     listen: Callable[[toolkit.Observation], None] | None = None,
-) -> Session:
+) -> Loop:
     """Run through the warm-up's world. `listen` is shown each observation."""
     record = Record(world.clock.steps, model.zones, len(model.commands))
-    session = Session(plant, world, model, record, native=native)
+    loop = Loop(plant, world, model, record, native=native)
     try:
-        while not session.done:
-            observation = session.observe()
+        while not loop.done:
+            observation = loop.observe()
             if listen:
                 listen(observation)
-            session.step(guard.decide(observation))
+            loop.step(guard.decide(observation))
     except RunError as error:
         raise RunError(f"in step {record.steps} of the warm-up: {error}") from error
-    return session
+    return loop
