@@ -11,8 +11,8 @@ from .model.air import Air
 from .model.estimator import Estimator, NoiseLevels
 from .model.heat import Heat
 from .model.model import Model, Task
-from .model.network import Emitter, Mass, Network, load_table
-from .model.setpoints import heat_from_meters, response
+from .model.network import Emitter, Mass, Network, capacities, heat_balance, load_table
+from .model.setpoints import GAP, apart, heat_from_meters, response
 from .model.steady_state import UnreachableTarget, steady_power
 from .mpc.controller import Mpc
 from .mpc.planner import Planner

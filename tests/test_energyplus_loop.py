@@ -86,4 +86,4 @@ def test_untold_occupants_of_a_furnished_office_are_not_taken_for_sun_or_walls(t
     assert fit.model.mass is not None
     assert max(fit.model.aperture) < 1
     assert all(wall.resistance > 10 for wall in fit.model.walls)
-    assert any("in zones 1, 2 heat" in message for message in fit.warnings)
+    assert all(gain[10] > gain[2] + 0.2 for gain in fit.model.daily_gain)

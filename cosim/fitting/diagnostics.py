@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cosim.common.arrays import Array
+from cosim.common.package import toolkit
 from cosim.common.wording import first_few
 from cosim.fitting import zone as at
 from cosim.fitting.identification import Identified
@@ -12,7 +12,6 @@ from cosim.fitting.measurements import Flags
 from cosim.fitting.regression import Estimate
 from cosim.fitting.validation import Validation, overall
 from cosim.fitting.zone import Zone
-from cosim.scenario.readers.timeline import DAY
 
 _KEYS = {
     at.CAPACITY: "capacity",
@@ -22,6 +21,7 @@ _KEYS = {
     at.MASS_LINK: "mass.resistance",
     at.MASS_OUTDOOR: "mass.outdoor_resistance",
     at.MASS_APERTURE: "mass.aperture",
+    at.EMITTER_LAG: "emitter",
     at.WALLS: "walls",
 }
 _VAGUE = 0.5  # a standard error, as a share of its parameter, beyond which that is not determined
@@ -32,45 +32,39 @@ _POOR = 0.8  # of the error of assuming no change
 _FAR_LEADS = (6, 24)  # h
 _FAR_ERROR = 0.5  # K that are harmless so far ahead; where days repeat, no change is hard to beat at 24 h
 _LEAST_RANGE = 1.0  # K
-_LARGE_JUMP = 0.25  # typical heats
 _ZONES_NAMED = 8
 
 
-def diagnose(found: Identified, validation: Validation, *, sun_matters: bool) -> Iterator[str]:
-    yield from _undetermined(found)
+def diagnose(
+    found: Identified, validation: Validation, model: toolkit.Model, *, sun_matters: bool
+) -> Iterator[str]:
+    yield from _undetermined(found, model)
     if sun_matters and not found.zones[0].solar.any():
         yield "the data have no sun, so they cannot determine aperture; it is set to 0"
-    sizes = [_daily_jumps(*pair) for pair in zip(found.zones, found.estimates, strict=True)]
-    if (jumping := np.array([len(size) > 0 for size in sizes])).any():
-        yield (
-            f"in {_zones(jumping)} heat that the controller is not told of comes and goes at the same times "
-            f"each day, in steps of about {np.median(np.concatenate(sizes)):.2g} kW. The fit allows for "
-            "that, but predictions cannot; for better ones, put the schedule in conditions.gain and fit again"
-        )
-    row = _row(validation, 1)
+    row = validation.row(1)
     still = np.array([np.ptp(np.quantile(zone.reading, [0.02, 0.98])) < _LEAST_RANGE for zone in found.zones])
     if still.any():
         yield (
-            f"in {_zones(still)} the temperature moves by less than {_LEAST_RANGE:g} K, so small errors do "
-            "not show that the model is right; fit days with a night set-back or other changes of set-point"
+            f"in {_zones(still, model)} the temperature moves by less than {_LEAST_RANGE:g} K, so small "
+            "errors do not show that the model is right; fit days with a night set-back or other changes "
+            "of set-point"
         )
-    if (
-        poor := (validation.error[row] > _POOR * validation.persistence_error[row]) & ~jumping & ~still
-    ).any():
+    if (poor := (validation.error[row] > _POOR * validation.persistence_error[row]) & ~still).any():
         yield (
-            f"in {_zones(poor)} the model predicts the next hour little better than assuming no change. "
-            "Check the sensor, that each flow belongs to its zone, and air.supply_temperature"
+            f"in {_zones(poor, model)} the model predicts the next hour little better than assuming no "
+            f"change. Check the sensor, that each {input_words(model)} belongs to its zone and is what the "
+            "zone gets, and that conditions.gain has the building's schedule"
         )
-    yield from _poor_far_ahead(validation, ~poor)
+    yield from _poor_far_ahead(validation, ~poor, model)
 
 
-def _row(validation: Validation, hours: float) -> int:
-    """The row of the errors that is nearest to a lead."""
-    return min(max(round(3600 * hours / validation.step), 1), len(validation.error)) - 1
+def input_words(model: toolkit.Model) -> str:
+    """The inputs, as a message names them."""
+    return "delivered heat" if model.setpoints else " or ".join(model.inputs.units)
 
 
-def _poor_far_ahead(validation: Validation, judged: Flags) -> Iterator[str]:
-    rows = sorted({_row(validation, hours) for hours in _FAR_LEADS})
+def _poor_far_ahead(validation: Validation, judged: Flags, model: toolkit.Model) -> Iterator[str]:
+    rows = sorted({validation.row(hours) for hours in _FAR_LEADS})
     error, unchanged = validation.error[rows], validation.persistence_error[rows]
     poor = (error > np.maximum(_POOR * unchanged, _FAR_ERROR)) & judged
     figures = [
@@ -80,29 +74,31 @@ def _poor_far_ahead(validation: Validation, judged: Flags) -> Iterator[str]:
         if zones.any()
     ]
     if figures:
-        where = _zones(np.logical_or.reduce(poor))
+        where = _zones(np.logical_or.reduce(poor), model)
         yield (
             f"in {where} the model predicts hours ahead little or no better than assuming "
             f"no change ({', '.join(figures)}). It may hold a set-point, but plans in a comfort band, such "
-            "as pre-cooling, will be wrong. Put the building's schedule of gains, with its weekends, in "
-            "conditions.gain, check the weather, and fit more days"
+            "as pre-heating or pre-cooling, will be wrong. Put the building's schedule of gains, with its "
+            "weekends, in conditions.gain, check the weather, and fit more days"
         )
 
 
-def _undetermined(found: Identified) -> Iterator[str]:
+def _undetermined(found: Identified, model: toolkit.Model) -> Iterator[str]:
     vague = np.array([_vague(*pair) for pair in zip(found.zones, found.estimates, strict=True)])
     if (blind := vague[:, at.CAPACITY].copy()).any():
         yield (
-            f"the data cannot determine capacity ({_zones(blind)}): they do not show what a change of flow "
-            "does there, so a controller should not rely on this model. Check that the damper moves, and "
-            "that each flow belongs to its zone"
+            f"the data cannot determine capacity ({_zones(blind, model)}): they do not show what a change of "
+            f"{input_words(model)} does there, so a controller should not rely on this model. Check that the "
+            "equipment responds, and that each signal belongs to its zone"
         )
     vague[blind] = False
-    named = [f"{key} ({_zones(vague[:, place])})" for place, key in _KEYS.items() if vague[:, place].any()]
+    named = [
+        f"{key} ({_zones(vague[:, place], model)})" for place, key in _KEYS.items() if vague[:, place].any()
+    ]
     if named:
         yield (
             f"the data cannot determine {', '.join(named)}. The model may hold only for days like these; "
-            "more days, with more varied flows and weather, would help"
+            "more days, with more varied inputs and weather, would help"
         )
 
 
@@ -116,17 +112,6 @@ def _vague(zone: Zone, estimate: Estimate) -> list[bool]:
     return [*vague[: at.WALLS], vague[at.WALLS :].any()]
 
 
-def _daily_jumps(zone: Zone, estimate: Estimate) -> Array:
-    """The sizes of the large jumps that recur at one time of day. Without the capacity there are none."""
-    if _vague(zone, estimate)[at.CAPACITY]:
-        return np.empty(0)
-    steps = np.flatnonzero(np.abs(estimate.jumps) > _LARGE_JUMP * zone.typical_heat)
-    sizes, apart = estimate.jumps[steps], np.subtract.outer(steps, steps) * zone.step
-    same_time = np.abs((apart + DAY / 2) % DAY - DAY / 2) <= max(zone.step, 600)
-    alike = same_time & (np.outer(sizes, sizes) > 0) & (np.abs(apart) > DAY / 2)
-    return np.abs(sizes[alike.sum(axis=1) >= 2])
-
-
-def _zones(flags: Flags) -> str:
-    numbers = [str(index + 1) for index in np.flatnonzero(flags)]
-    return f"zone{'s' * (len(numbers) > 1)} {first_few(numbers, _ZONES_NAMED)}"
+def _zones(flags: Flags, model: toolkit.Model) -> str:
+    names = [model.network.names[index] for index in np.flatnonzero(flags)]
+    return f"zone{'s' * (len(names) > 1)} {first_few(names, _ZONES_NAMED)}"

@@ -9,6 +9,11 @@ from cosim.common.storage import written_whole
 from cosim.scenario.model import read_model
 
 
+def rounded(value: float) -> float:
+    """A parameter as the model file has it."""
+    return round(float(f"{value:.4g}"), 6) + 0.0
+
+
 def figure_path(out: Path) -> Path:
     return out.with_suffix(".fit.png")
 

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from itertools import count
 from pathlib import Path
 
 import numpy as np
@@ -11,22 +10,22 @@ import pandas as pd
 
 from cosim.common.errors import InputError, RunError, collect_warnings, warn
 from cosim.common.package import toolkit
-from cosim.control.task import model_of
-from cosim.fitting.diagnostics import diagnose
-from cosim.fitting.excitation import excite
-from cosim.fitting.files import check_out, write_files
-from cosim.fitting.identification import PASSES, identify
-from cosim.fitting.log import Names, read_log
-from cosim.fitting.measurements import Measurements, check_length
-from cosim.fitting.validation import Validation, validate_model
+from cosim.fitting.diagnostics import diagnose, input_words
+from cosim.fitting.experiment import run_experiment
+from cosim.fitting.files import check_out, rounded, write_files
+from cosim.fitting.identification import identify
+from cosim.fitting.log import read_log
+from cosim.fitting.log_columns import Names
+from cosim.fitting.measurements import Measurements, model_with, unfitted
+from cosim.fitting.power import fit_equipment
+from cosim.fitting.validation import Validation, overall, validate_model
 from cosim.scenario.durations import spell
-from cosim.scenario.loading import load, load_for_fit
+from cosim.scenario.loading import load_for_fit
 from cosim.scenario.model import ModelSettings, model_text
 from cosim.scenario.schema import Scenario
 from cosim.simulation.runs import Source
 from cosim.simulation.simulation import Progress
 
-_SHORTEST, _LONGEST = "6d", "28d"  # of an experiment
 _FITTED = 2 / 3  # of the data; the rest is kept for judging the model
 
 
@@ -37,6 +36,7 @@ class Fit:
     model: ModelSettings  # a value for the key "controller.model"
     errors: pd.DataFrame  # K RMS on the data that were not fitted, a row for each lead
     warnings: list[str]
+    days: str = ""  # from when to when the data reach
 
     def __repr__(self) -> str:
         errors = ", ".join(f"{error:.2g} K at {lead}" for lead, error in self.errors["error_K"].items())
@@ -76,81 +76,84 @@ def fit(
     try:
         with collect_warnings() as warnings:
             if data is None:
-                measured = excite(_experiment(loaded), progress)
+                measured = run_experiment(loaded, progress)
             else:
                 measured = read_log(Path(data), loaded, columns or {}, units or {}, timezone, date_format)
             model, validation = _fit_and_judge(loaded, measured, mass, progress)
     finally:
         for message in warnings:
             warn(message)
-    result = Fit(model=model, errors=validation.table, warnings=warnings)
+    result = Fit(model=model, errors=validation.table, warnings=warnings, days=measured.days)
     if out is not None:
-        source = f"an experiment on {loaded.name} from {loaded.start}" if data is None else Path(data).name
-        _save(result, source, measured, validation, Path(out), report)
+        source = f"an experiment on {loaded.name}" if data is None else Path(data).name
+        _save(result, source, measured, validation, unfitted(loaded) if report else None, Path(out))
     return result
-
-
-def _experiment(scenario: Scenario) -> Scenario:
-    step = scenario.clock.step
-    steps = min(max(scenario.clock.steps, scenario.in_steps(_SHORTEST)), scenario.in_steps(_LONGEST))
-    check_length(steps, step, scenario.zone_count, "the experiment")
-    return load(scenario, {"duration": f"{steps * step}s"})
 
 
 def _fit_and_judge(
     scenario: Scenario, data: Measurements, mass: bool | None, progress: Progress | None
 ) -> tuple[ModelSettings, Validation]:
-    split, done = round(_FITTED * data.samples), count(1)
-    fitted = data.first(split)
-    _check_informative(fitted, scenario)
-    found = identify(
-        fitted, scenario.air, mass, lambda: progress(next(done), PASSES * data.zones) if progress else None
-    )
-    model = replace(model_of(load(scenario, {"controller.model": found.model})), step=data.step)
+    split, actuators = round(_FITTED * data.samples), unfitted(scenario)
+    _check_informative(data[:split], actuators)
+    found = identify(data, split, actuators, mass, progress)
+    keys = found.model.model_dump() | fit_equipment(scenario, data) | {"actuators": scenario.actuators}
+    settings = ModelSettings.model_validate(keys)
+    model = replace(model_with(scenario, settings), step=data.step)
     try:
-        validation = validate_model(model, found.model, data, split)
+        validation = validate_model(model, settings, data, split)
     except toolkit.DesignError as error:
         raise RunError(f"the data give no model that a controller can use: {error}") from None
     sunny = scenario.conditions.weather is not None or bool(scenario.conditions.solar)
-    for message in diagnose(found, validation, sun_matters=sunny):
+    for message in diagnose(found, validation, model, sun_matters=sunny):
         warn(message)
-    return found.model, validation
+    an_hour_ahead = rounded(overall(validation.error)[validation.row(1)])
+    return settings.model_copy(update={"prediction_error": an_hour_ahead}), validation
 
 
-def _check_informative(data: Measurements, scenario: Scenario) -> None:
-    for zone, (temperature, flow) in enumerate(
-        zip(data.temperature.T, data.flow[:-1].T, strict=True), start=1
-    ):
-        where = f"in the first {data.samples * data.step / 3600:.0f} h, which are fitted, zone {zone}"
-        if not flow.any():
+def _check_informative(data: Measurements, model: toolkit.Model) -> None:
+    """Under thermostats a zone may well float throughout, as long as some other does not."""
+    inputs, words = model.inputs.by_name(data.inputs[:-1]), input_words(model)
+    served = np.any(list(inputs.values()), axis=(0, 1))
+    for zone, temperature in enumerate(data.temperature.T):
+        where = f"in the first {data.samples * data.step / 3600:.0f} h, which are fitted, "
+        where += model.network.zone(zone)
+        if not (served.any() if model.setpoints else served[zone]):
             raise InputError(
-                f"{where} gets no air, so nothing shows what air does to it; use days with cooling"
+                f"{where} gets no {words}, so nothing shows what that does; use days that need it"
             )
         if np.ptp(temperature) == 0:
             raise InputError(
                 f"{where} always reads {temperature[0]:g} °C; check its sensor, or change its set-point"
             )
-        if np.average(temperature[:-1], weights=flow) <= scenario.air.supply_temperature:
-            raise InputError(
-                f"{where} is colder than air.supply_temperature, {scenario.air.supply_temperature:g} °C; "
-                "check that, and the unit of the readings"
-            )
+        for actuator in model.actuators:
+            weights = inputs[actuator.name][:, zone].clip(0)
+            mean = float(weights @ temperature[:-1] / weights.sum()) if weights.any() else None
+            if mean is not None and (obstacle := actuator.obstacle(mean)):
+                raise InputError(
+                    f"{where} reads {mean:.3g} °C, but {obstacle}; check that, and the unit of the readings"
+                )
 
 
 def _save(
-    result: Fit, source: str, data: Measurements, validation: Validation, out: Path, report: bool
+    result: Fit,
+    source: str,
+    data: Measurements,
+    validation: Validation,
+    drawn: toolkit.Model | None,
+    out: Path,
 ) -> None:
     about = {
         "data": source.encode(errors="replace").decode(),
+        "days": result.days,
         "duration": spell(data.samples * data.step),
         "step": spell(data.step),
         "error_K": {lead: float(f"{error:.2g}") for lead, error in result.errors["error_K"].items()},
         "warnings": [message.encode(errors="replace").decode() for message in result.warnings],
     }
     figure = None
-    if report:
+    if drawn:
         from cosim.fitting.figure import fit_figure  # Matplotlib is slow to import
         from cosim.results.report.style import png
 
-        figure = png(fit_figure(data, validation))
+        figure = png(fit_figure(data, validation, drawn))
     write_files(out, model_text(result.model, about), figure)

@@ -1,38 +1,28 @@
-"""Measurements from a CSV file: a run's own time series, or a building's log."""
+"""Measurements from a log: a run's own time series, or the trends of a building management system."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import timedelta
 from pathlib import Path
 
 import numpy as np
 
 from cosim.common.arrays import Array
-from cosim.common.errors import InputError, suggest, warn
-from cosim.common.wording import quoted_headers
-from cosim.fitting.measurements import Measurements, check_length
+from cosim.common.errors import InputError, warn
+from cosim.common.package import toolkit
+from cosim.fitting.log_columns import METERS, Names, find_columns
+from cosim.fitting.measurements import Measurements, check_length, unfitted
 from cosim.scenario.clock import Clock
-from cosim.scenario.readers.quantities import Quantity
-from cosim.scenario.readers.resampling import Column, resample
+from cosim.scenario.readers.logs import good_stretches, logged_on_change
+from cosim.scenario.readers.resampling import Column
 from cosim.scenario.readers.table import Table, read_table
 from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import validate
 from cosim.world.conditions import sample_conditions
 
-Names = Mapping[str, str | Sequence[str]]
-
-# What each signal is, and the headers that it has unless others are named. A run with faults records both
-# the truth and what its controller saw, and the latter comes first.
-_SIGNALS: dict[str, tuple[Quantity, tuple[str, ...]]] = {
-    "temperature": ("temperature", ("reading_{}", "temperature_{}")),
-    "flow": ("flow", ("command_{}", "flow_{}")),
-    "gain": ("gain", ("gain_{}",)),
-    "outdoor": ("outdoor", ("outdoor",)),
-    "solar": ("solar", ("solar",)),
-    "supply_temperature": ("temperature", ("supply_temperature",)),
-}
 _LONGEST_SPACING = 3600.0  # s
-_FLOW_EXCESS = 1.5  # times the limit
-_LEAST_FLOW = -0.05  # of the largest: a meter reads a little below zero
+_SHORTEST_STRETCH = 8 * 3600.0  # s: the filter needs the first few hours of each to settle
+_EXCESS = 1.5  # times an input's limit
+_LEAST = -0.05  # of an input's largest value: a meter reads a little below zero
 
 
 def read_log(
@@ -43,111 +33,55 @@ def read_log(
     timezone: str | None,
     date_format: str | None,
 ) -> Measurements:
-    """The part of the file in which every column has values."""
-    for signal in (*columns, *units):
-        if signal not in _SIGNALS:
-            hint = suggest(signal, _SIGNALS) or f"; the signals are {', '.join(_SIGNALS)}"
-            raise InputError(f'there is no signal "{signal}" to give a column or a unit for{hint}')
-    table = read_table(path, timezone=timezone, date_format=date_format)
-    found = _columns(table, path, scenario.zone_count, columns, units)
-    step = _step(table, path, scenario.clock.step)
-    begin, end = _common_span(table, [column for group in found.values() for column in group])
-    steps = int((end - begin) / step + 0.1)
-    check_length(steps, step, scenario.zone_count, str(path))
-    start = table.start and table.start + timedelta(seconds=begin)
-    times, rows = np.arange(steps + 1, dtype=np.float64) * step, np.arange(len(table.seconds))
-    series = {
-        signal: np.column_stack(
-            [resample(each, table.seconds - begin, rows, start, times, step, times[-1]) for each in group]
-        )
-        for signal, group in found.items()
-    }
+    """The stretches of the log in which every column has values. Warnings tell what is left out."""
+    table, model = read_table(path, timezone=timezone, date_format=date_format), unfitted(scenario)
+    found = find_columns(table, scenario, columns, units)
+    step = _step(table, found["temperature"], scenario.clock.step)
+    check_length(int(table.seconds[-1] / step + 0.1), step, model.zones, str(path))
+    parts = good_stretches(
+        table, [each for group in found.values() for each in group], step, _SHORTEST_STRETCH
+    )
+    rows = np.concatenate(
+        [round((part.begin - parts[0].begin) / step) + np.arange(len(part.values)) for part in parts]
+    )
+    check_length(len(rows) - 1, step, model.zones, str(path))
+    edges = np.cumsum([len(group) for group in found.values()])[:-1]
+    series = dict(zip(found, np.hsplit(np.vstack([part.values for part in parts]), edges), strict=True))
+    elapsed = timedelta(seconds=table.timeline.seconds[0] + parts[0].begin)
+    start = parts[0].start or scenario.clock.start + elapsed
     if missing := [signal for signal in ("outdoor", "solar", "gain") if signal not in series]:
-        elapsed = timedelta(seconds=found["flow"][0].timeline.seconds[0] + begin)
-        series |= _known(scenario, Clock(start or scenario.clock.start + elapsed, step, steps), missing, path)
-    flow, gain, air = _checked_flow(series["flow"], found["flow"], scenario), series["gain"], scenario.air
+        known = _known(scenario, Clock(start, step, int(rows[-1])), missing, path)
+        series |= {signal: values[rows] for signal, values in known.items()}
+    gain, air = series["gain"], scenario.air
     if "supply_temperature" in series:  # air that is warmer than the model's is the model's, and a gain
-        gain = gain + flow * air.specific_heat * (series["supply_temperature"] - air.supply_temperature)
+        warmer = series["supply_temperature"] - air.supply_temperature
+        gain = gain + series["flow"].clip(0) * air.specific_heat * warmer
+    inputs, power = _inputs_and_power(series, found, model)
     return Measurements(
         step=step,
+        start=start,
+        time=Clock(start, step, 0).start_of_year_offset % 86_400 + rows * step,
         temperature=series["temperature"],
-        fresh=np.ones(flow.shape, dtype=bool),
-        flow=flow,
+        fresh=np.vstack([part.fresh[:, : model.zones] for part in parts]),
+        inputs=inputs,
+        power=power,
         outdoor=series["outdoor"][:, 0],
         solar=series["solar"][:, 0],
         gain=gain,
     )
 
 
-def _columns(
-    table: Table, path: Path, zones: int, columns: Names, units: Mapping[str, str]
-) -> dict[str, list[Column]]:
-    found: dict[str, list[Column]] = {}
-    for signal, (quantity, usual) in _SIGNALS.items():
-        count, given = zones if "{}" in usual[0] else 1, columns.get(signal)
-        names = _usual_names(table, path, usual, count) if given is None else given
-        names = [names] if isinstance(names, str) else names
-        if given is None and not names:
-            if signal in ("temperature", "flow") or signal in units:
-                raise InputError(
-                    f'{path}: has no column "{usual[-1].format(1)}"; name the {signal} column'
-                    f"{' of each zone in turn' * (count > 1)}, as in --column {signal}=HEADER. It has "
-                    + (quoted_headers(table.columns) or "only times")
-                )
-            continue
-        if len(names) != count:
-            needed = f"a column for each of the scenario's {zones} zones" if count > 1 else "one column"
-            raise InputError(f"{path}: {signal} takes {needed}, not {len(names)}")
-        try:
-            found[signal] = [table.column(name, quantity, units.get(signal)) for name in names]
-        except InputError as error:
-            hint = f"with --unit {signal}=UNIT"
-            raise InputError(str(error).replace("beside the name of the file", hint)) from None
-    used = [column.name for group in found.values() for column in group]
-    if twice := [name for name in used if used.count(name) > 1]:
-        raise InputError(f"{path}: {twice[0]} is named twice; each signal of each zone needs its own")
-    return found
-
-
-def _usual_names(table: Table, path: Path, patterns: tuple[str, ...], count: int) -> list[str]:
-    for pattern in patterns:
-        if table.find(pattern.format(1)) is None:
-            continue
-        if "{}" in pattern and (further := table.find(pattern.format(count + 1))):
-            raise InputError(
-                f'{path}: has the column "{further}", but the scenario has {count} zone{"s" * (count > 1)}; '
-                "use a scenario of the same building, or name the columns to use"
-            )
-        return [pattern.format(zone + 1) for zone in range(count)]
-    return []
-
-
-def _step(table: Table, path: Path, control_step: float) -> float:
+def _step(table: Table, temperatures: list[Column], control_step: float) -> float:
     """Readings between the rows of a file would be made up, so a coarse file is fitted at its own spacing."""
-    if table.spacing > 1.1 * max(_LONGEST_SPACING, control_step):
-        raise InputError(f"{path}: its rows are {table.spacing / 3600:.3g} h apart; a fit needs 1 h or less")
-    if table.spacing <= 1.1 * control_step:
+    intervals = [np.diff(table.seconds[~np.isnan(column.values)]) for column in temperatures]
+    if any(map(logged_on_change, temperatures)):
         return control_step
-    return 60.0 * round(table.spacing / 60) if table.spacing > 300 else table.spacing
-
-
-def _common_span(table: Table, columns: list[Column]) -> tuple[float, float]:
-    """Seconds from the first row."""
-    spans = []
-    for column in columns:
-        present = table.seconds[~np.isnan(column.values)]
-        if not len(present):
-            raise InputError(f"{column} has no values: every one is empty or marked as missing")
-        spans.append((present[0], present[-1], column))
-    (begin, _, late), (_, end, early) = max(spans, key=lambda s: s[0]), min(spans, key=lambda s: s[1])
-    # The last row of a run's own file has no flows, and that is no loss.
-    for lost, harmless, column, side in (
-        (begin, 0, late, "first"),
-        (table.seconds[-1] - end, 1.5 * table.spacing, early, "last"),
-    ):
-        if lost > harmless:
-            warn(f"{column} has no values in the file's {side} {lost / 3600:.3g} h, so those are left out")
-    return float(begin), float(max(end, begin))
+    spacing = min((float(np.median(each)) for each in intervals if len(each)), default=table.spacing)
+    if spacing > 1.1 * max(_LONGEST_SPACING, control_step):
+        raise InputError(f"{table.path}: its rows are {spacing / 3600:.3g} h apart; a fit needs 1 h or less")
+    if spacing <= 1.1 * control_step:
+        return control_step
+    return 60.0 * round(spacing / 60) if spacing > 300 else spacing
 
 
 def _known(scenario: Scenario, clock: Clock, signals: list[str], path: Path) -> dict[str, Array]:
@@ -164,6 +98,7 @@ def _known(scenario: Scenario, clock: Clock, signals: list[str], path: Path) -> 
         "duration": f"{clock.steps * clock.step}s",
         "step": f"{clock.step}s",
         "zones": scenario.zone_count,
+        "plant": {"fmu": scenario.plant.fmu},  # which may hold the weather
         "comfort": {"setpoint": 0.0},
         "forecast": {"length": f"{clock.step}s"},
     }
@@ -186,13 +121,35 @@ def _known(scenario: Scenario, clock: Clock, signals: list[str], path: Path) -> 
     return series
 
 
-def _checked_flow(flow: Array, columns: list[Column], scenario: Scenario) -> Array:
-    for values, column in zip(flow.T, columns, strict=True):
-        if values.min() < _LEAST_FLOW * values.max():
-            raise InputError(f"{column} falls to {values.min():.3g} kg/s; a supply flow cannot be negative")
-        if values.max() > _FLOW_EXCESS * scenario.air.total_flow:
+def _inputs_and_power(
+    series: dict[str, Array], found: dict[str, list[Column]], model: toolkit.Model
+) -> tuple[Array, Array]:
+    air = series["temperature"]
+    power = np.column_stack([series.get(name, np.nan * air).sum(axis=1) for name in METERS])
+    if not model.setpoints:
+        inputs = [_checked(series[each.name], found[each.name], each) for each in model.actuators]
+        return np.hstack(inputs), power
+    if "delivered_heat" in series:
+        return model.inputs_of(np.empty(0), series["delivered_heat"]), power
+    setpoints = np.hstack([series[name] for name in model.commands.units])
+    steps = zip(
+        np.nan_to_num(power), np.vstack((air[1:], air[-1])), setpoints, series["outdoor"], strict=True
+    )
+    heat = np.array([toolkit.heat_from_meters(model, *each) for each in steps])
+    return model.inputs_of(setpoints, heat), np.nan * power  # it would only give back what was assumed
+
+
+def _checked(inputs: Array, columns: list[Column], actuator: toolkit.Actuator) -> Array:
+    shared, unit = np.isfinite(actuator.total), actuator.unit
+    key = "air.total_flow" if shared else f"{actuator.name}.capacity"
+    for values, column, upper in zip(inputs.T, columns, actuator.upper, strict=True):
+        if values.min() < _LEAST * values.max():
             raise InputError(
-                f"{column} comes to {values.max():.3g} kg/s, far above air.total_flow, "
-                f"{scenario.air.total_flow:g} kg/s; check the column's unit, or raise the limit"
+                f"{column} falls to {values.min():.3g} {unit}; {actuator.name} cannot be negative"
             )
-    return np.maximum(flow, 0.0)
+        if values.max() > _EXCESS * (limit := actuator.total if shared else upper):
+            raise InputError(
+                f"{column} comes to {values.max():.3g} {unit}, far above {key}, {limit:g} {unit}; check the "
+                "column's unit, or raise the limit"
+            )
+    return np.maximum(inputs, 0.0)

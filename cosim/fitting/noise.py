@@ -10,7 +10,7 @@ from cosim.common.arrays import Array
 from cosim.common.package import toolkit
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.measurements import Flags
-from cosim.fitting.zone import Zone
+from cosim.fitting.zone import Dynamics, Zone
 from cosim.scenario.readers.timeline import DAY
 
 # Even exact data leave the filter some doubt, or it would not cope with the first thing that they lacked.
@@ -27,15 +27,17 @@ def first_guess(heat: float) -> toolkit.NoiseLevels:
     return toolkit.NoiseLevels(sensor=0.05, state=0.02, drift=0.1 * heat)
 
 
-def likeliest_levels(records: Sequence[tuple[ZoneFilter, Array, Flags]], heat: float) -> toolkit.NoiseLevels:
-    """The noise levels of greatest likelihood, for zones given by their filter, step maps and jumps."""
+def likeliest_levels(
+    records: Sequence[tuple[ZoneFilter, Dynamics, Flags]], heat: float
+) -> toolkit.NoiseLevels:
+    """The noise levels of greatest likelihood, for zones given by their filter, dynamics and jumps."""
 
     def levels(logs: Array) -> toolkit.NoiseLevels:
         sensor, state, drift = np.exp(logs).tolist()
         return toolkit.NoiseLevels(sensor=sensor, state=state, drift=drift)
 
     def deviance(logs: Array) -> float:
-        runs = (kalman.run(maps, levels(logs), jumps) for kalman, maps, jumps in records)
+        runs = (kalman.run(dynamics, levels(logs), jumps) for kalman, dynamics, jumps in records)
         return sum(run.deviance for run in runs)
 
     guess = first_guess(heat)
@@ -45,22 +47,22 @@ def likeliest_levels(records: Sequence[tuple[ZoneFilter, Array, Flags]], heat: f
     return levels(minimize(deviance, start, method="Nelder-Mead", bounds=bounds, options=options).x)
 
 
-def suspect_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels) -> Array:
+def suspect_jumps(zone: Zone, kalman: ZoneFilter, dynamics: Dynamics, noise: toolkit.NoiseLevels) -> Array:
     """The kW of the few likeliest jumps of each day, however unsure; zero at the other steps.
 
     A fit starts from these. With none, it would blame the sun or a large drift for the occupants, and that
     would hide their jumps for good. A false one only costs some data.
     """
-    size, evidence = _peaks(zone, kalman, maps, noise, np.zeros(len(zone.supply), dtype=bool))
+    size, evidence = _peaks(zone, kalman, dynamics, noise, np.zeros(len(zone.gaps), dtype=bool))
     count = round(_SUSPECTS_A_DAY * len(size) * zone.step / DAY)
     return np.where(evidence > np.sort(evidence)[-count - 1], size, 0.0)
 
 
-def find_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels) -> Array:
+def find_jumps(zone: Zone, kalman: ZoneFilter, dynamics: Dynamics, noise: toolkit.NoiseLevels) -> Array:
     """The kW by which the unknown gain surely jumps at each step. The clearest are taken first."""
-    sizes = np.zeros(len(zone.supply))
+    sizes = np.zeros(len(zone.gaps))
     for _ in range(_PASSES):
-        size, evidence = _peaks(zone, kalman, maps, noise, sizes != 0)
+        size, evidence = _peaks(zone, kalman, dynamics, noise, sizes != 0)
         found = evidence > max(_SURE, evidence.max() / 3)
         if not found.any():
             break
@@ -69,10 +71,10 @@ def find_jumps(zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.Noise
 
 
 def _peaks(
-    zone: Zone, kalman: ZoneFilter, maps: Array, noise: toolkit.NoiseLevels, known: Flags
+    zone: Zone, kalman: ZoneFilter, dynamics: Dynamics, noise: toolkit.NoiseLevels, known: Flags
 ) -> tuple[Array, Array]:
     """The size of a further jump at each step, and its standard errors where those peak; elsewhere zero."""
-    size, error = kalman.jump_evidence(maps, kalman.run(maps, noise, known))
+    size, error = kalman.jump_evidence(dynamics.maps, kalman.run(dynamics, noise, known))
     evidence = np.abs(size) / error * (np.abs(size) > _LEAST_JUMP * zone.typical_heat) * ~known
     reach = max(round(_APART_HOURS * 3600 / zone.step), 2)
     return size, evidence * (evidence == maximum_filter1d(evidence, 2 * reach + 1))

@@ -12,27 +12,35 @@ from cosim.common.package import toolkit
 from cosim.fitting import zone as at
 from cosim.fitting.kalman import ZoneFilter
 from cosim.fitting.noise import find_jumps, first_guess, likeliest_levels, suspect_jumps
-from cosim.fitting.zone import Zone, predictions, step_maps
+from cosim.fitting.zone import Dynamics, Structure, Zone, dynamics_of, predictions
 
 _LONGEST_HOURS = 24.0
-_SETTLING_HOURS = 3.0  # at the start, in which the filter finds the mass and the unknown gain
+_SETTLING_HOURS = 3.0  # at the start of a stretch, in which the filter finds the mass and the unknown gain
 _BLOCK_HOURS = 12.0  # errors further apart than this are taken as independent
 _EXACT = 1e-3  # K: smaller errors are all alike
 _OUTLIER = 2.0  # typical errors, beyond which one counts by its size and not its square
-_LOGARITHMIC = (at.CAPACITY, at.MASS_CAPACITY, at.MASS_LINK)
-_LOG_SPREAD, _LOG_REACH = 2.0, 6.0  # how far such a parameter is expected, and allowed, from its guess
+# The parameters that are fitted as logarithms, and how far those are allowed from their guesses'.
+_LOG_REACH = {
+    at.CAPACITY: 6,
+    at.MASS_CAPACITY: 6,
+    at.MASS_LINK: 6,
+    at.EMITTER_RATIO: 3.5,
+    at.EMITTER_LAG: 3.5,
+}
+_LOG_SPREAD = 2.0  # how far they are expected
 
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
     """What is known of a zone."""
 
+    structure: Structure
     parameters: Array  # in the order of `zone.CAPACITY` and the rest
     errors: Array  # their standard errors; infinite for those never fitted
     noise: toolkit.NoiseLevels
     jumps: Array  # kW by which the unknown gain jumps at each step
 
-    def with_parameters(self, places: list[int], values: Array) -> Self:
+    def with_parameters(self, places: list[int], values: Array | float) -> Self:
         parameters = self.parameters.copy()
         parameters[places] = values
         return replace(self, parameters=parameters)
@@ -47,33 +55,44 @@ class Regression:
 
     def __init__(self, zone: Zone) -> None:
         self.zone, self.kalman = zone, ZoneFilter(zone)
-        self._longest = max(min(int(_LONGEST_HOURS * 3600 / zone.step), len(zone.supply) // 4), 1)
+        self._longest = max(min(int(_LONGEST_HOURS * 3600 / zone.step), len(zone.gaps) // 4), 1)
         heat, walls = zone.typical_heat, len(zone.others)
         capacity = _rough_capacity(zone)
-        self._guess = np.array([capacity, 0, 0, 10 * capacity, heat / 4, 0, 0] + [0] * walls)
-        self._spread = heat * np.array([0, 0.1, 2, 0, 0, 0.1, 2] + [0.2] * walls)
+        rest = [0] * (at.WALLS - at.DAILY + walls)
+        self._guess = np.array([capacity, 0, 0, 10 * capacity, heat / 4, 0, 0, 0.5, 3600, *rest])
+        self._spread = heat * np.array([0, 0.1, 2, 0, 0, 0.1, 2, 0, 0] + [0.5] * 24 + [0.2] * walls)
 
-    def first_estimate(self, *, mass: bool) -> Estimate:
+    def first_estimate(self, structure: Structure) -> Estimate:
         parameters = self._guess + 0.05 * self._spread
-        parameters[at.WALLS if mass else at.MASS_LINK :] = 0
+        parameters[at.DAILY :] = 0
         if not self.zone.solar.any():
             parameters[[at.APERTURE, at.MASS_APERTURE]] = 0
-        errors, jumps = np.full(len(parameters), np.inf), np.zeros(len(self.zone.supply))
         return Estimate(
-            parameters=parameters, errors=errors, noise=first_guess(self.zone.typical_heat), jumps=jumps
+            structure=structure,
+            parameters=parameters,
+            errors=np.full(len(parameters), np.inf),
+            noise=first_guess(self.zone.typical_heat),
+            jumps=np.zeros(len(self.zone.gaps)),
         )
 
+    def dynamics(self, estimate: Estimate) -> Dynamics:
+        return dynamics_of(self.zone, estimate.structure, estimate.parameters)
+
     def with_suspects(self, estimate: Estimate) -> Estimate:
-        maps = step_maps(self.zone, estimate.parameters)
-        return replace(estimate, jumps=suspect_jumps(self.zone, self.kalman, maps, estimate.noise))
+        jumps = suspect_jumps(self.zone, self.kalman, self.dynamics(estimate), estimate.noise)
+        return replace(estimate, jumps=jumps)
 
     def with_disturbances(self, estimate: Estimate) -> Estimate:
         """Find the jumps and the noise levels anew, for the estimate's parameters."""
-        maps, heat = step_maps(self.zone, estimate.parameters), self.zone.typical_heat
-        noise = likeliest_levels([(self.kalman, maps, estimate.jumps != 0)], heat)
-        jumps = find_jumps(self.zone, self.kalman, maps, noise)
-        if not np.array_equal(jumps != 0, estimate.jumps != 0):
-            noise = likeliest_levels([(self.kalman, maps, jumps != 0)], heat)
+        estimate = self.with_jumps(estimate, estimate.jumps)
+        jumps = find_jumps(self.zone, self.kalman, self.dynamics(estimate), estimate.noise)
+        if np.array_equal(jumps != 0, estimate.jumps != 0):
+            return replace(estimate, jumps=jumps)
+        return self.with_jumps(estimate, jumps)
+
+    def with_jumps(self, estimate: Estimate, jumps: Array) -> Estimate:
+        """The estimate with these jumps, and with the noise levels that they leave."""
+        noise = likeliest_levels([(self.kalman, self.dynamics(estimate), jumps != 0)], self.zone.typical_heat)
         return replace(estimate, noise=noise, jumps=jumps)
 
     def typical_errors(self, estimate: Estimate, jumps: Array) -> Array:
@@ -84,7 +103,7 @@ class Regression:
         """Fit the parameters at the places `free`."""
         origins = self._origins(estimate.jumps)
         scales, share = _typical(self._errors(estimate, origins)), 1 / len(origins)
-        logarithmic = np.isin(free, _LOGARITHMIC)
+        logarithmic = np.isin(free, list(_LOG_REACH))
         guess, spread = self._guess[free], self._spread[free]
 
         def values(point: Array) -> Array:
@@ -96,8 +115,8 @@ class Regression:
             # The point itself is a weak prior, which holds whatever the data leave open near its guess.
             return np.concatenate((_softened(scaled) * share, point))
 
-        lowest = np.where(logarithmic, -_LOG_REACH / _LOG_SPREAD, 0.0)
-        highest = np.where(logarithmic, _LOG_REACH / _LOG_SPREAD, np.inf)
+        highest = np.array([_LOG_REACH.get(place, np.inf) for place in free]) / _LOG_SPREAD
+        lowest = np.where(logarithmic | np.isin(free, range(at.DAILY, at.WALLS)), -highest, 0.0)
         now = estimate.parameters[free]
         start = now / np.where(logarithmic, guess, spread)
         start[logarithmic] = np.log(start[logarithmic]) / _LOG_SPREAD
@@ -131,7 +150,8 @@ class Regression:
         """For each lead, the samples that predictions are made from."""
         zone = self.zone
         unsettled = np.convolve(jumps != 0, np.ones(4))[1 : len(jumps) + 1] > 0  # a step before to two after
-        unsettled[: max(round(_SETTLING_HOURS * 3600 / zone.step), 1)] = True
+        for first in (0, *np.flatnonzero(zone.gaps)):
+            unsettled[first : first + max(round(_SETTLING_HOURS * 3600 / zone.step), 1)] = True
         passed = np.concatenate(([0], np.cumsum(unsettled)))
         leads = 2 ** np.arange(self._longest.bit_length())
         origins = {
@@ -142,22 +162,20 @@ class Regression:
         }
 
     def _errors(self, estimate: Estimate, origins: dict[int, NDArray[np.intp]]) -> list[Array]:
-        maps = step_maps(self.zone, estimate.parameters)
-        states = self.kalman.run(maps, estimate.noise, estimate.jumps != 0).states
+        dynamics = self.dynamics(estimate)
+        states = self.kalman.run(dynamics, estimate.noise, estimate.jumps != 0).states
         return [
             (self.zone.reading[lead:] - predicted)[origins[lead]]
-            for lead, predicted in predictions(maps, states, max(origins))
+            for lead, predicted in predictions(dynamics.maps, states, max(origins))
             if lead in origins
         ]
 
 
 def _rough_capacity(zone: Zone) -> float:
-    """kJ/K, from how much the temperature bends when the cooling changes."""
-    bend, change = (
-        np.diff(zone.reading, 2),
-        np.diff(zone.supply) * (zone.reading[1:-1] - zone.supply_temperature),
-    )
-    capacity = zone.step * np.std(change) / max(float(np.std(bend)), 1e-9)
+    """kJ/K, from how much the temperature bends when the inputs change."""
+    change = np.diff(sum(zone.heats.values())) - np.diff(zone.conductance) * zone.reading[1:-1]
+    joined = ~(zone.gaps[1:] | zone.gaps[:-1])
+    capacity = zone.step * np.std(change[joined]) / max(float(np.std(np.diff(zone.reading, 2)[joined])), 1e-9)
     return float(np.clip(capacity / zone.typical_heat, 100, 10_000) * zone.typical_heat)
 
 

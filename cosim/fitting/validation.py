@@ -1,6 +1,6 @@
 """How well a model predicts data that it was not fitted to, as the controller would use it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -21,9 +21,13 @@ class Validation:
 
     step: float  # s
     origins: list[int]  # the samples that predictions start from
-    paths: Array  # degC, by origin, lead and zone; NaN past the end of the data
+    paths: Array  # degC, by origin, lead and zone; NaN past the end of a stretch of data
     error: Array
     persistence_error: Array  # of predicting that nothing changes
+
+    def row(self, hours: float) -> int:
+        """The row of the errors that is nearest to a lead."""
+        return min(max(round(3600 * hours / self.step), 1), len(self.error)) - 1
 
     @property
     def table(self) -> pd.DataFrame:
@@ -48,12 +52,14 @@ def overall(errors: Array) -> Array:
 def validate_model(
     model: toolkit.Model, settings: ModelSettings, data: Measurements, first: int
 ) -> Validation:
-    """Predict from the samples from `first` on, given the flows and the weather that followed."""
+    """Predict from the samples from `first` on, given the inputs and the weather that followed."""
     zones, last = data.zones, data.samples - 1
     origins = np.unique(np.linspace(first, last - 1, min(last - first, _MOST_ORIGINS)).round().astype(int))
-    leads = min(max(round(_LEADS[-1] / data.step), 1), last - first)
+    ends = np.append(np.flatnonzero(data.gaps), last)
+    left = ends[np.searchsorted(ends, origins)] - origins  # steps in each one's stretch
+    origins, leads = origins[left > 0], min(max(round(_LEADS[-1] / data.step), 1), left.max())
     state, disturbance = _estimates(model, settings, data, set(origins.tolist()))
-    loads = np.column_stack((data.outdoor, data.solar, data.gain))
+    loads = model.loads(_forecast(data))
     unknown = np.pad(disturbance, ((0, 0), (2, 0)))
     advance = toolkit.Buffered(model.dynamics.map(len(origins)))
     for storage in (advance.inputs, advance.outputs):  # a row an origin, even with one zone
@@ -61,10 +67,11 @@ def validate_model(
     paths = np.empty((len(origins), leads, zones))
     for lead in range(leads):
         rows = np.minimum(origins + lead, last)
-        state = advance(state, data.flow[rows], loads[rows] + unknown)[0]
+        state = advance(state, data.inputs[rows], loads[rows] + unknown)[0]
         paths[:, lead] = state[:, :zones]
     reached = origins[:, None] + np.arange(1, leads + 1)
-    paths[reached > last] = np.nan
+    stretch = np.cumsum([False, *data.gaps, True])  # the last is that of all samples past the end
+    paths[stretch[np.minimum(reached, last + 1)] != stretch[origins, None]] = np.nan
     reached = np.minimum(reached, last)
     counted = data.fresh[reached] & ~np.isnan(paths)
 
@@ -89,30 +96,37 @@ def _estimates(
     noise = toolkit.NoiseLevels(
         sensor=settings.sensor_noise, state=settings.state_noise, drift=settings.gain_drift
     )
-    estimator, unused = toolkit.Estimator(model, noise, exact_model=False), np.empty(0)
-    states, disturbances = [], []
+    model, begins = replace(model, setpoints=False), np.append(True, data.gaps)  # the inputs are at hand
+    states, disturbances, limits = [], [], model.inputs.flow_limits
     for k in range(max(origins) + 1):
-        forecast = toolkit.Forecast(
-            outdoor=data.outdoor[k:],
-            solar=data.solar[k:],
-            gain=data.gain[k:],
-            lower=unused,
-            upper=unused,
-            price=unused,
-        )
+        if begins[k]:
+            estimator = toolkit.Estimator(model, noise, exact_model=False)
         estimator.update(
             toolkit.Observation(
                 time=k * data.step,
                 step=data.step,
                 temperature=data.temperature[k],
                 fresh=data.fresh[k],
-                previous_flow=data.flow[k - 1] if k else np.zeros(data.zones),
-                forecast=forecast,
-                limits=model.inputs.flow_limits,
-                previous={"flow": data.flow[k - 1]},
+                previous_flow=np.empty(0),
+                forecast=_forecast(data[k : k + 1]),
+                limits=limits,
+                previous=model.inputs.by_name(data.inputs[k - 1]),
             )
         )
         if k in origins:
             states.append(estimator.state.copy())
             disturbances.append(estimator.disturbance.copy())
     return np.array(states), np.array(disturbances)
+
+
+def _forecast(data: Measurements) -> toolkit.Forecast:
+    unused = np.empty(0)
+    return toolkit.Forecast(
+        outdoor=data.outdoor,
+        solar=data.solar,
+        gain=data.gain,
+        hour=data.hour,
+        lower=unused,
+        upper=unused,
+        price=unused,
+    )

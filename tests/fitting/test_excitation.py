@@ -3,7 +3,7 @@ import pytest
 
 import cosim
 from cosim.common.errors import collect_warnings
-from cosim.fitting.excitation import excite
+from cosim.fitting.experiment import excite
 
 AT_THE_SET_POINTS = {"duration": "3d", "plant.parameters.T1_start": 24, "plant.parameters.T2_start": 25}
 
@@ -25,7 +25,7 @@ def test_light_and_heavy_zones_are_moved_but_kept_safe(capacity, faults):
     away = data.temperature - [24, 25]
     assert np.abs(away).max() < 3.5
     assert (away.std(axis=0) > 0.6).all()
-    assert (data.flow >= 0).all() and (data.flow <= [1.5, 0.9]).all()
+    assert (data.inputs >= 0).all() and (data.inputs <= [1.5, 0.9]).all()
     assert warnings == []
 
 
@@ -43,7 +43,7 @@ def test_a_zone_that_cannot_be_held_is_told():
 
 def test_it_follows_the_seed_and_not_the_controllers_model():
     first, other_model, other_seed = (
-        experiment(overrides)[0].flow for overrides in ({}, {"controller.model.capacity": 50}, {"seed": 1})
+        experiment(overrides)[0].inputs for overrides in ({}, {"controller.model.capacity": 50}, {"seed": 1})
     )
 
     assert np.array_equal(first, other_model)
@@ -56,9 +56,9 @@ def test_it_sees_readings_and_commands_and_not_the_truth():
     assert data.temperature[0] == pytest.approx([25, 26])
     assert (data.gain == 4).all()
     # 5 kW leave with air that is 8 to 9 K warmer than it came, and twice that flow must be asked for.
-    assert data.flow.mean() == pytest.approx(2 * 5.2 / (1.012 * 8.5), rel=0.1)
+    assert data.inputs.mean() == pytest.approx(2 * 5.2 / (1.012 * 8.5), rel=0.1)
 
 
 def test_a_set_point_near_the_supply_air_is_refused():
-    with pytest.raises(cosim.InputError, match=r"too near air\.supply_temperature"):
+    with pytest.raises(cosim.InputError, match=r"too near the limit of its flow, as the supply air"):
         experiment({"comfort.setpoint": [17, 25]})

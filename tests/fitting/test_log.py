@@ -62,7 +62,7 @@ def test_of_a_run_with_faults_it_reads_what_the_controller_saw(tmp_path):
     data = read_log(tmp_path / "timeseries.csv", scenario, {}, {}, None, None)
 
     assert data.temperature == pytest.approx(zoned(table, "temperature_{}_degC") + 1)
-    assert data.flow == pytest.approx(2 * zoned(table, "flow_{}_kg_s"))
+    assert data.inputs == pytest.approx(2 * zoned(table, "flow_{}_kg_s"))
 
 
 def test_a_buildings_log_gives_the_same_numbers_and_takes_gains_from_the_schedule(run, tmp_path):
@@ -70,7 +70,7 @@ def test_a_buildings_log_gives_the_same_numbers_and_takes_gains_from_the_schedul
     data, warnings = read(building_log(table), tmp_path)
 
     assert data.temperature == pytest.approx(zoned(table, "temperature_{}_degC"))
-    assert data.flow == pytest.approx(zoned(table, "flow_{}_kg_s"))
+    assert data.inputs == pytest.approx(zoned(table, "flow_{}_kg_s"))
     assert data.gain == pytest.approx(zoned(table, "gain_{}_kW"))
     assert data.outdoor == pytest.approx(table["outdoor_degC"].to_numpy())
     assert 1000 * data.solar == pytest.approx(table["solar_W_m2"].to_numpy())
@@ -90,7 +90,7 @@ def test_the_scenarios_weather_stands_in_only_with_a_warning(run, tmp_path):
 def test_warmer_supply_air_is_a_gain(run, tmp_path):
     data, _ = read(building_log(run[1]).assign(supply_temperature_degC=17.0), tmp_path)
 
-    assert data.gain == pytest.approx(zoned(run[1], "gain_{}_kW") + 2 * 1.012 * data.flow)
+    assert data.gain == pytest.approx(zoned(run[1], "gain_{}_kW") + 2 * 1.012 * data.inputs)
 
 
 def test_a_coarse_log_keeps_its_own_spacing(run, tmp_path):
@@ -108,8 +108,8 @@ def test_a_column_that_starts_late_shortens_the_log_and_keeps_the_schedule_in_pl
     data, warnings = read(frame, tmp_path)
 
     assert data.gain == pytest.approx(zoned(run[1], "gain_{}_kW")[30:])
-    assert data.flow == pytest.approx(zoned(run[1], "flow_{}_kg_s")[30:])
-    assert len(warnings) == 1 and "first 5 h" in warnings[0]
+    assert data.inputs == pytest.approx(zoned(run[1], "flow_{}_kg_s")[30:])
+    assert len(warnings) == 1 and "5h of" in warnings[0]
 
 
 @pytest.mark.parametrize(
@@ -125,7 +125,6 @@ def test_a_column_that_starts_late_shortens_the_log_and_keeps_the_schedule_in_pl
         (None, {"columns": NAMED | {"temperature": ["West", "Eats"]}}, 'no column "Eats"'),
         (lambda frame: frame[:200], {}, "needs at least 2d"),
         (lambda frame: frame[::12], {}, "2 h apart"),
-        (lambda frame: frame.drop(range(100, 130)), {}, "no values between line 101"),
         (lambda frame: frame.assign(**{"VAV-1": -frame["VAV-1"]}), {}, "cannot be negative"),
     ],
 )
@@ -143,7 +142,7 @@ def test_a_log_of_more_zones_is_refused(run):
 
 @pytest.mark.parametrize(
     ("column", "value", "message"),
-    [("flow_2_kg_s", 0, "zone 2 gets no air"), ("temperature_1_degC", 22, "zone 1 always reads 22")],
+    [("flow_2_kg_s", 0, "zone 2 gets no flow"), ("temperature_1_degC", 22, "zone 1 always reads 22")],
 )
 def test_a_log_that_shows_nothing_is_refused(run, tmp_path, column, value, message):
     run[1].assign(**{column: value}).to_csv(tmp_path / "log.csv", index=False)

@@ -77,7 +77,6 @@ def test_untold_occupancy_noise_and_drop_outs_do_not_wreck_it():
     assert fit.model.sensor_noise == pytest.approx(0.05, rel=0.2)
     # Five steps of 4 or 3 kW in 112 hours are as much as a random walk of 0.75 kW an hour.
     assert fit.model.gain_drift == pytest.approx(0.75, rel=0.25)
-    assert any("same times each day" in message for message in fit.warnings)
 
 
 def test_the_errors_are_those_of_days_that_were_not_fitted():

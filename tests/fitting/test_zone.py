@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.linalg import expm
 
-from cosim.fitting.zone import Zone, predictions, step_maps
+from cosim.fitting.zone import WALLS, Structure, Zone, dynamics_of, predictions
 
 STEPS = 9
 
@@ -17,13 +17,17 @@ STEPS = 9
 )
 def test_predictions_solve_the_heat_balance(parameters):
     random = np.random.default_rng(0)
+    supply = random.uniform(-0.5, 1, STEPS).clip(0)
     zone = Zone(
         index=0,
         step=600.0,
         reading=np.zeros(STEPS + 1),
         fresh=np.ones(STEPS + 1, dtype=bool),
-        supply=random.uniform(-0.5, 1, STEPS).clip(0),
-        supply_temperature=15.0,
+        gaps=np.zeros(STEPS, dtype=bool),
+        heats={"flow": 15 * supply},
+        conductance=supply,
+        typical_heat=1.0,
+        hour=np.arange(STEPS) / 6,
         outdoor=random.uniform(20, 35, STEPS),
         solar=random.random(STEPS),
         gain=random.uniform(1, 4, STEPS),
@@ -33,14 +37,15 @@ def test_predictions_solve_the_heat_balance(parameters):
     air, outdoor, aperture, mass, link, mass_outdoor, mass_aperture, _, wall = parameters
 
     def exact(k):
-        heat = 15 * zone.supply[k] + outdoor * zone.outdoor[k] + aperture * zone.solar[k] + zone.gain[k]
+        heat = 15 * supply[k] + outdoor * zone.outdoor[k] + aperture * zone.solar[k] + zone.gain[k]
         rates = np.zeros((4, 4))
-        rates[0] = -(zone.supply[k] + outdoor + link + wall), link, 1, heat + wall * zone.others[1, k]
+        rates[0] = -(supply[k] + outdoor + link + wall), link, 1, heat + wall * zone.others[1, k]
         rates[1, :2] = link, -(link + mass_outdoor)
         rates[1, 3] = mass_outdoor * zone.outdoor[k] + mass_aperture * zone.solar[k]
         return expm(rates / [[air], [mass], [1], [1]] * 600)
 
-    found = dict(predictions(step_maps(zone, np.array(parameters, dtype=float)), states, 8))
+    vector = np.concatenate((parameters[:7], np.zeros(WALLS - 7), parameters[7:]))
+    found = dict(predictions(dynamics_of(zone, Structure(mass=True), vector).maps, states, 8))
 
     assert list(found) == [1, 2, 4, 8]
     for lead, predicted in found.items():
