@@ -42,7 +42,7 @@ def fit(
 ) -> None:
     """Find the controller's model, from an experiment on the plant or from a log."""
     from cosim.fitting.files import figure_path
-    from cosim.scenario.loading import load_for_fit
+    from cosim.fitting.fit import load_for_fit
 
     loaded, given_units = load_for_fit(scenario, overrides(settings)), _by_signal(units, "--unit", "flow=cfm")
     if twice := [signal for signal, found in given_units.items() if len(set(found)) > 1]:

@@ -2,13 +2,16 @@
 
 import os
 from collections.abc import Mapping
+from contextlib import nullcontext, suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from cosim.common.errors import InputError, RunError, collect_warnings, warn
+from cosim.common.locks import claim_file
 from cosim.common.package import toolkit
 from cosim.fitting.diagnostics import diagnose, input_words
 from cosim.fitting.experiment import run_experiment
@@ -20,7 +23,7 @@ from cosim.fitting.measurements import Measurements, model_with, unfitted
 from cosim.fitting.power import fit_equipment
 from cosim.fitting.validation import Validation, overall, validate_model
 from cosim.scenario.durations import spell
-from cosim.scenario.loading import load_for_fit
+from cosim.scenario.loading import load
 from cosim.scenario.model import ModelSettings, model_text
 from cosim.scenario.schema import Scenario
 from cosim.simulation.runs import Source
@@ -67,27 +70,42 @@ def fit(
 
     Bad input raises `InputError`, and a plant that fails `RunError`. Then no file is changed.
     """
-    loaded = scenario if isinstance(scenario, Scenario) else load_for_fit(scenario)
+    loaded = load_for_fit(scenario)
     if data is None and (columns or units or timezone or date_format):
         raise InputError("columns, units, a timezone and a date format describe a log; name it with --data")
     if out is not None:
         check_out(Path(out))
     warnings: list[str] = []
-    try:
-        with collect_warnings() as warnings:
-            if data is None:
-                measured = run_experiment(loaded, progress)
-            else:
-                measured = read_log(Path(data), loaded, columns or {}, units or {}, timezone, date_format)
-            model, validation = _fit_and_judge(loaded, measured, mass, progress)
-    finally:
-        for message in warnings:
-            warn(message)
-    result = Fit(model=model, errors=validation.table, warnings=warnings, days=measured.days)
-    if out is not None:
-        source = f"an experiment on {loaded.name}" if data is None else Path(data).name
-        _save(result, source, measured, validation, unfitted(loaded) if report else None, Path(out))
+    with nullcontext() if out is None else claim_file(Path(out)):
+        try:
+            with collect_warnings() as warnings:
+                if data is None:
+                    measured = run_experiment(loaded, progress)
+                else:
+                    measured = read_log(Path(data), loaded, columns or {}, units or {}, timezone, date_format)
+                model, validation = _fit_and_judge(loaded, measured, mass, progress)
+        finally:
+            for message in warnings:
+                warn(message)
+        result = Fit(model=model, errors=validation.table, warnings=warnings, days=measured.days)
+        if out is not None:
+            source = f"an experiment on {loaded.name}" if data is None else Path(data).name
+            _save(result, source, measured, validation, unfitted(loaded) if report else None, Path(out))
     return result
+
+
+def load_for_fit(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
+    """`load`, for a scenario whose model is about to be made, and may be missing or no longer suit it."""
+    anew = {**(overrides or {}), "controller.model": ModelSettings()}
+    try:
+        scenario = source if isinstance(source, Scenario) and not overrides else load(source, overrides)
+    except InputError:
+        if not any(key.startswith("controller.model") for key in overrides or ()):
+            with suppress(InputError):
+                if not (scenario := load(source, anew)).plant.ideal:  # which is that model
+                    return scenario
+        raise
+    return load(source, anew) if scenario.missing_model else scenario
 
 
 def _fit_and_judge(

@@ -8,7 +8,7 @@ from typing import Any
 from cosim.common import limits, shipped
 from cosim.common.errors import InputError
 from cosim.scenario.merging import Table, lookup, merge, nest
-from cosim.scenario.model import ModelSettings, read_model
+from cosim.scenario.model import read_model
 from cosim.scenario.paths import absolute, locate, map_paths
 from cosim.scenario.readers.toml import read_toml
 from cosim.scenario.schema import SCENARIO_FORMAT, Scenario
@@ -101,9 +101,3 @@ def _amended(data: Table, layer: Table) -> Table:
     if isinstance(file, str) and file and isinstance(lookup(layer, ["controller", "model"]), dict):
         raise InputError(f"controller.model: there is no file {file} to change; cosim fit makes one")
     return merge(data, layer)
-
-
-def load_for_fit(source: str | os.PathLike[str], overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """`load`, for a scenario that may name the model file that is about to be made."""
-    scenario = load(source, overrides)
-    return load(scenario, {"controller.model": ModelSettings()}) if scenario.missing_model else scenario
