@@ -1,8 +1,11 @@
 """The tuning of the built-in controllers. Each takes what concerns it."""
 
+import math
 from dataclasses import dataclass
 
 from .model.estimator import NoiseLevels
+from .model.network import Values
+from .mpc.own_terms import OwnTerms
 from .mpc.terminal import Weights
 from .solvers.methods import SolverOptions
 
@@ -25,8 +28,12 @@ class Settings:
     preview: int  # steps that the reference is planned for
     replan: int  # steps between two plans of the reference
     solver: SolverOptions
+    move_weight: Values = ()  # for each input, kW per squared change in a step; or for none
+    own: OwnTerms | None = None
 
     lead: int  # steps over which a coming tightening of the band is ramped in
     proportional_gain: float | None  # of input per K; None to tune it
     integral_time: float | None  # s; None to tune it
     deadband: float  # K
+    decay_time: float | None = None  # s in which PI's aim comes from the first reading to its target
+    decay_offset: float = math.inf  # K from its target at which that aim starts, at the most

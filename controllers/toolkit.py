@@ -15,8 +15,10 @@ from .model.network import Emitter, Mass, Network, capacities, heat_balance, loa
 from .model.setpoints import GAP, apart, heat_from_meters, response
 from .model.steady_state import UnreachableTarget, steady_power
 from .mpc.controller import Mpc
+from .mpc.own_terms import OwnTerms, TermError, own_terms
 from .mpc.planner import Planner
 from .mpc.requests import setpoints_for
+from .mpc.shield import Shield
 from .mpc.terminal import Weights
 from .protocol.inputs import FlowLimits, InputSpace
 from .protocol.messages import Controller, Decision, DesignError, Forecast, Observation

@@ -47,6 +47,8 @@ class Conventional:
     def __init__(self, task: Task, settings: Settings, kind: Literal["pi", "thermostat"]) -> None:
         check_target(task)
         self._model, self._settings = task.model, settings
+        self._decay_time = settings.decay_time if kind == "pi" else None
+        self._first_error: Array | None = None
         self._law: Law = (
             Setpoints(task, settings, trim=kind == "pi")
             if task.model.setpoints
@@ -55,7 +57,17 @@ class Conventional:
 
     def step(self, observation: Observation) -> dict[str, Array]:
         aim = aims(self._model, observation.forecast, self._settings.margin, self._settings.lead)[0]
-        return act(self._law, aim, observation)
+        return act(self._law, aim + self._pull_down(observation), observation)
+
+    def _pull_down(self, observation: Observation) -> Array | float:
+        """What is left of the first reading's distance from the target, for each command."""
+        if not self._decay_time:
+            return 0.0
+        if self._first_error is None:
+            air, known, most = observation.temperature, observation.forecast, self._settings.decay_offset
+            error = np.clip(air - np.clip(air, known.lower[0], known.upper[0]), -most, most)
+            self._first_error = np.resize(error, len(observation.inputs))
+        return self._first_error * np.exp(-observation.time / self._decay_time)
 
 
 class Native:

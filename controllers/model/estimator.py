@@ -61,6 +61,7 @@ class Estimator:
         self._joint = np.zeros(states + n)
         self._load: Array | None = None
         self.prediction_error = np.full(n, np.nan)  # K, the reading less what was predicted a step ago
+        self.applied = np.full(len(model.inputs), np.nan)  # the inputs over the last step
         self.correction = np.zeros(states)  # K, what the reading added to the predicted state
 
     @property
@@ -74,7 +75,7 @@ class Estimator:
 
     def update(self, observation: Observation) -> None:
         """Predict over the step that has passed, and correct with the new readings."""
-        applied = self._model.inputs_of(
+        self.applied = applied = self._model.inputs_of(
             np.concatenate(list(observation.previous.values())), observation.delivered_heat
         )
         if self._load is None or np.isnan(applied).any():  # what the building's own controls did is not known

@@ -160,6 +160,12 @@ class Task:
     demand_charge: float  # per kW of peak power
     prices: tuple[float, float] = (1.0, 0.0)  # the mean of each fuel's, relative to their sum
     steps: int = 1  # of the run
+    rate_limit: Values = ()  # the most that each command may change in a step, if any is limited
+
+    @property
+    def input_rate_limit(self) -> Values:
+        """The same for the model's inputs. A thermostat's heat can change at any rate."""
+        return () if self.model.setpoints else self.rate_limit
 
     @property
     def banded(self) -> bool:

@@ -1,7 +1,8 @@
-"""Tracking, economic and Lyapunov-constrained economic MPC: one controller, composed in three ways."""
+"""Tracking, economic and Lyapunov-constrained economic MPC: one controller, composed in several ways."""
 
 import math
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Literal
 
 import numpy as np
@@ -16,8 +17,8 @@ from .design import Design, design, largest_value
 from .formulation import Formulation
 from .horizon import Horizon
 from .lyapunov import LyapunovBounds
-from .plan import Constraints, Plan, Simulator
-from .plan_selection import PlanSelector, Selection
+from .plan import UNBOUNDED, Constraints, Plan, Simulator
+from .plan_selection import PlanSelector, Selection, ShieldSelector, name_own_violation
 from .planner import Planner
 from .problem import Problem
 from .reference import PlannedReference, SteadyReference
@@ -31,7 +32,7 @@ _FULL = 0.999  # of a limit
 # Where V_max is not known, the bounds start at this times the least V. In the paper's case the ratio is 2.4.
 _HEADROOM = 3.0
 
-Kind = Literal["tracking", "empc", "lempc"]
+Kind = Literal["tracking", "empc", "lempc", "shield"]
 
 
 class Mpc:
@@ -52,30 +53,40 @@ class Mpc:
         # Robust mode proves nothing, and a smaller set than the bounds allow would only relax its steps.
         self._level = max(found.value.terminal.level, self._floor * settings.robust)
         self.horizon = Horizon(model, steps)
-        self.simulator = Simulator(model, steps, found.value, settings.beta, settings.state_limits)
         tracking, economic = _formulations(task, found, settings, kind)
-        self._selector = PlanSelector(
+        self.simulator = Simulator(tracking, settings.state_limits, settings.beta)
+        self._selector = (ShieldSelector if kind == "shield" else PlanSelector)(
             self.simulator,
             Problem(tracking, settings.state_limits, settings.solver),
             Problem(economic, settings.state_limits, settings.solver) if economic else None,
             settings.robust,
         )
-        self._is_bounded = kind == "lempc"
+        self._is_bounded = kind in ("lempc", "shield")
         self._initial_bound = _initial_bound(task, found, tracking, settings) if self._is_bounded else None
         self._bounds: LyapunovBounds | None = None
         self._rest = np.empty((0, len(model.inputs)))  # the last plan's later inputs, less their reference
+        self._posed = UNBOUNDED  # the bounds of the last step
         self.selection: Selection | None = None
 
     def step(self, observation: Observation) -> Decision:
+        first = self.selection is None
+        self.look_ahead(observation)
+        selection = self.choose(observation)
+        note = self._note_on_start(selection) if first and not self.warnings else None
+        move = self._task.model.commands.by_name(self._commands(selection.plan))
+        return Decision(move, selection.status, self.details(selection), note or self._reference.note)
+
+    def choose(self, observation: Observation) -> Selection:
+        """Select a plan for the horizon, and move the bounds on as if it is applied."""
         horizon, first = self.horizon, self.selection is None
-        self._look_ahead(observation, first)
         shifted = self.simulator.follow(horizon, self._rest)
         if first and self._is_bounded:
             self._bounds = self._first_bounds(shifted)
         lyapunov = self._bounds
         xi, zeta = (lyapunov.xi, lyapunov.zeta) if lyapunov else (math.inf, math.inf)
-        bounds = Constraints(xi, zeta, self._level, 0.0)
-        self.selection = selection = self._selector.select(horizon, bounds, shifted, self._shortfall())
+        self._posed = bounds = Constraints(xi, zeta, self._level, 0.0)
+        selection = self._selector.select(horizon, bounds, shifted, self._shortfall())
+        self.selection = selection = name_own_violation(selection, robust=self._settings.robust)
 
         plan = selection.plan
         self._rest = plan.inputs[1:] - horizon.inputs[1:]
@@ -84,11 +95,7 @@ class Mpc:
         if self._task.demand_charge:
             power = self._task.model.power(observation.temperature, plan.inputs[0], horizon.load[0, 0])[0, 0]
             horizon.peak = max(horizon.peak, float(power))
-        note = self._note_on_start(selection) if first and not self.warnings else None
-        move = self._task.model.commands.by_name(self._commands(plan))
-        return Decision(
-            move, selection.status, self._details(selection, bounds), note or self._reference.note
-        )
+        return selection
 
     def observe(self, observation: Observation) -> None:
         """Learn from a step, whoever decided it."""
@@ -105,15 +112,18 @@ class Mpc:
             model, plan.inputs[0], air, horizon.lower[1], horizon.upper[1], self._offset.value
         )
 
-    def _look_ahead(self, observation: Observation, first: bool) -> None:
+    def look_ahead(self, observation: Observation) -> None:
+        """Fill in the horizon."""
         horizon, estimator, forecast = self.horizon, self._estimator, observation.forecast
         self.observe(observation)
         horizon.start[:] = estimator.state
         horizon.set_loads(forecast, estimator.disturbance)
-        if first or not self._task.steady:
+        if self.selection is None or not self._task.steady:
             horizon.set_prices(forecast, self._task.demand_charge)
             horizon.set_comfort_band(forecast, self._settings.margin)
         self._reference.update(horizon, forecast, estimator)
+        if self._task.rate_limit or self._settings.move_weight:
+            horizon.set_moves(estimator.applied, self._task.input_rate_limit)
 
     def _first_bounds(self, guess: Plan) -> LyapunovBounds:
         settings, initial = self._settings, self._initial_bound
@@ -138,7 +148,9 @@ class Mpc:
                 short = max(short, (miss * side.any(axis=1) * (side @ ~full == 0)).max())
         return short if short > _SHORT else 0.0
 
-    def _details(self, selection: Selection, bounds: Constraints) -> dict[str, float | str | Array]:
+    def details(self, selection: Selection) -> dict[str, float | str | Array]:
+        """The last step's columns of the time series."""
+        bounds = self._posed
         details: dict[str, float | str | Array] = {"V": selection.plan.value, "J": selection.plan.decrease}
         if self._bounds:
             bounded = math.isfinite(bounds.xi)
@@ -146,7 +158,7 @@ class Mpc:
         if self._settings.robust:
             if self._bounds:
                 details["loosened_xi"], details["loosened_zeta"] = selection.loosened[:2]
-            details["loosened_terminal"], details["loosened_state_K"] = selection.loosened[2:]
+            details["loosened_terminal"], details["loosened_state_K"] = selection.loosened[2:4]
             details["loosened_target_K"] = selection.shortfall
             details["disturbance_{}_kW"] = self._estimator.disturbance
         details["violated"], details["violation"] = selection.violated, selection.violation
@@ -196,7 +208,8 @@ def _check_state_limits(task: Task, found: Design, settings: Settings) -> Iterat
 
 
 def _reference(task: Task, found: Design, settings: Settings) -> SteadyReference | PlannedReference:
-    if task.model.invertible and (task.steady or (task.steady_target and not task.banded)):
+    known = task.steady and not settings.own  # the cheapest steady state in a band
+    if task.model.invertible and (known or (task.steady_target and not task.banded)):
         lower, upper, (actuator,) = np.array(task.lower), np.array(task.upper), task.model.actuators
         inset = np.minimum(settings.margin, (upper - lower) / 2)
         air, edge = found.steady.state[: len(upper)], upper - inset if actuator.sign < 0 else lower + inset
@@ -209,6 +222,8 @@ def _reference(task: Task, found: Design, settings: Settings) -> SteadyReference
         comfort_weight=settings.comfort_weight,
         margin=settings.margin,
         time_limit=settings.solver.time_limit,
+        move_weight=settings.move_weight,
+        own=settings.own,
     )
     return PlannedReference(
         planner, task, settings.horizon, settings.replan, max(_STRAY, 2 * settings.freedom)
@@ -224,17 +239,21 @@ def _formulations(
         steps=settings.horizon,
         objective="tracking" if kind == "tracking" else "value",
         value=found.value,
+        move_weight=settings.move_weight if kind == "tracking" else (),
+        rate_limit=task.input_rate_limit,
+        own=settings.own,
     )
     if kind == "tracking":
         return tracking, None
-    return tracking, Formulation(
-        model=task.model,
-        steps=settings.horizon,
+    if kind == "shield":
+        return tracking, replace(tracking, objective="shield", beta=settings.beta)
+    return tracking, replace(
+        tracking,
         objective="economic",
-        value=found.value,
         beta=settings.beta if kind == "lempc" else None,
         comfort_weight=settings.comfort_weight if task.banded else 0.0,
         demand=task.demand_charge > 0,
+        move_weight=settings.move_weight,
     )
 
 
@@ -242,4 +261,5 @@ def _initial_bound(task: Task, found: Design, tracking: Formulation, settings: S
     """None if it has to follow from where the run starts."""
     if settings.m == 1:
         return math.inf
-    return settings.initial_bound or largest_value(task, found, tracking, settings.state_limits)
+    plain = replace(tracking, rate_limit=(), own=None)  # V_max is that of the paper's constraints
+    return settings.initial_bound or largest_value(task, found, plain, settings.state_limits)

@@ -98,7 +98,7 @@ def largest_value(
         found.steady.load,
     )
     bounds = UNBOUNDED._replace(terminal=found.value.terminal.level, state=0.0)
-    simulator = Simulator(model, steps, found.value, 1.0, state_limits)
+    simulator = Simulator(tracking, state_limits)
     random = np.random.default_rng(0)
     values = []
     for _ in range(_STARTS):

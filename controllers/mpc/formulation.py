@@ -13,12 +13,17 @@ import casadi as ca
 import numpy as np
 
 from ..model.model import Model
+from ..model.network import Values
 from ..solvers.staged import Row, Stage, StagedProgram
 from .horizon import Columns
 from .lyapunov import StageTerms, TrackingValue
+from .own_terms import OwnTerms
 
 # The price of exceeding the terminal level, in units of V. High enough that it is paid only when it must be.
 _TERMINAL_PENALTY = 1e3
+_OWN_PENALTY = 1e5  # the same for breaking one of the user's constraints, which goes before all else
+# In the shield these only choose among the plans that change the proposed move least.
+_SHIELD_VALUE, _SHIELD_CENTRE, _SHIELD_EFFORT = 1e-4, 1e-5, 1e-4
 _NO_TERMS = StageTerms(ca.SX(0), ca.SX(0), ca.SX(0))
 
 
@@ -31,6 +36,7 @@ class Shared(NamedTuple):
     per_zeta: float
     per_level: float
     peak_price: float
+    typical_price: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,18 +45,26 @@ class Formulation:
 
     model: Model
     steps: int
-    objective: Literal["economic", "tracking", "value"]  # the sum of l_e, the tracking cost, or V^delta
+    # The sum of l_e, the tracking cost, V^delta, or the first move's distance from a proposed one.
+    objective: Literal["economic", "tracking", "value", "shield"]
     value: TrackingValue | None = None  # with it comes the terminal constraint
     beta: float | None = None  # with it come the Lyapunov constraints
     comfort_weight: float = 0.0  # kWh per K h outside the band; with it come the soft constraints
     demand: bool = False  # the peak power is charged for
     mean_power: bool = False  # l_e at each step's mean temperature, as a meter has it, not at its start
     smoothing: float = 0.0  # a kW of heat at full input costs this much more, and in proportion below it
+    move_weight: Values = ()  # for each input, on its squared change in a step
+    rate_limit: Values = ()
+    own: OwnTerms | None = None
+
+    @property
+    def follows_moves(self) -> bool:
+        return bool(self.move_weight or self.rate_limit)
 
     @property
     def has_terminal_slack(self) -> bool:
         """A tracking problem's last variable is the amount by which l_f exceeds the terminal level."""
-        return self.objective != "economic"
+        return self.objective in ("tracking", "value")
 
 
 @dataclass(frozen=True)
@@ -59,15 +73,19 @@ class Variables:
 
     state: slice
     peak: slice  # carried as a state, to keep the stages apart
+    previous: slice  # the inputs of the step before, carried likewise
     discomfort: slice
     inputs: slice
+    breach: slice  # by how much each of the user's constraints is broken
     totals: slice  # the sum that each shared limit bounds
 
     @classmethod
     def of(cls, formulation: Formulation) -> "Variables":
         model, space = formulation.model, formulation.model.inputs
         soft = model.zones if formulation.comfort_weight else 0
-        sizes = (model.states, int(formulation.demand), soft, len(space), len(space.shared))
+        previous = len(space) * formulation.follows_moves
+        own = len(formulation.own.names) if formulation.own else 0
+        sizes = (model.states, int(formulation.demand), previous, soft, len(space), own, len(space.shared))
         return cls(*(slice(*pair) for pair in pairwise(accumulate(sizes, initial=0))))
 
 
@@ -106,6 +124,17 @@ def _lyapunov_sums(formulation: Formulation, shared: Shared, terms: StageTerms) 
     ]
 
 
+def _shield_cost(formulation: Formulation, air: ca.SX, inputs: ca.SX, column: ca.SX) -> ca.SX:
+    """In a band, later steps head for its middle, so that the plan can serve for other moves too."""
+    space, columns = formulation.model.inputs, Columns.of(formulation.model)
+    span, first = space.upper - space.lower, column[columns.index] == 0
+    cost = first * ca.sumsqr((inputs - column[columns.proposed]) / span)
+    if formulation.value:
+        return cost
+    centre = ca.sumsqr(air - (column[columns.lower] + column[columns.upper]) / 2)
+    return cost + _SHIELD_CENTRE * centre + (1 - first) * _SHIELD_EFFORT * ca.sum1(inputs / span)
+
+
 def _stage(formulation: Formulation, shared_symbol: ca.SX) -> Stage:
     model, space, n = formulation.model, formulation.model.inputs, formulation.model.zones
     at, columns, shared = Variables.of(formulation), Columns.of(model), Shared(*ca.vertsplit(shared_symbol))
@@ -123,20 +152,43 @@ def _stage(formulation: Formulation, shared_symbol: ca.SX) -> Stage:
     if formulation.value:
         terms = formulation.value.stage(variables[at.state], variables[at.inputs], column[columns.index])
 
+    air = (state[:n] + reached[:n]) / 2 if formulation.mean_power else state[:n]
+    power = model.stage_cost(air, inputs, column[columns.load.start], totals)
+    bill = ca.dot(column[columns.price], power / scale)
+    if formulation.own:
+        own, values = formulation.own.function(
+            reached[:n], inputs, power, column, next_column, shared.typical_price
+        )
+        bill = own / scale
+        rows.append(Row("own", values / scale - variables[at.breach, :]))
+
+    per_unit = scale**2  # of the cost
     if formulation.objective == "economic":
-        air = (state[:n] + reached[:n]) / 2 if formulation.mean_power else state[:n]
-        power = model.stage_cost(air, inputs, column[columns.load.start], totals) / scale
-        cost = ca.dot(column[columns.price], power) + discomfort
+        cost, per_unit = bill + discomfort, scale
         cost += formulation.smoothing * ca.dot(np.abs(space.effect) / space.upper, inputs**2) / scale
         if formulation.demand:
-            rows.append(Row("peak", power[0] - variables[at.peak]))
+            rows.append(Row("peak", power[0] / scale - variables[at.peak]))
+    elif formulation.objective == "shield":
+        cost = _shield_cost(formulation, state[:n], inputs, column) / scale + discomfort
+        cost += _SHIELD_VALUE * scale * terms.value
     else:
         cost = terms.tracking if formulation.objective == "tracking" else terms.value
+    cost += _OWN_PENALTY * ca.sum1(variables[at.breach, :])
+
+    carried = [(reached - next_column[columns.state]) / scale, variables[at.peak, :]]
+    if formulation.follows_moves:
+        carried.append(variables[at.inputs])
+        change = inputs - column[columns.before] - scale * space.scale * variables[at.previous]
+        if formulation.move_weight:
+            cost += ca.dot(ca.DM(formulation.move_weight), change**2) / per_unit
+        if formulation.rate_limit:
+            rate, unit = column[columns.rate], scale * space.scale
+            rows.append(Row("rate", ca.vertcat((change - rate) / unit, (-change - rate) / unit)))
 
     return Stage(
         arguments=[variables, column, next_column, shared_symbol],
         cost=shared.cost_weight * cost,
-        carried=ca.vertcat((reached - next_column[columns.state]) / scale, variables[at.peak, :]),
+        carried=ca.vertcat(*carried),
         rows=rows,
         sums=_lyapunov_sums(formulation, shared, terms),
     )
@@ -157,6 +209,8 @@ def _final(formulation: Formulation, shared_symbol: ca.SX) -> Stage:
         if formulation.has_terminal_slack:
             excess -= variables[-1]
             cost += terms.value + _TERMINAL_PENALTY * variables[-1]
+        elif formulation.objective == "shield":
+            cost += _SHIELD_VALUE * shared.scale * terms.value
         rows.append(Row("terminal", excess * shared.per_level - 1))
     sums = _lyapunov_sums(formulation, shared, terms)
     return Stage(

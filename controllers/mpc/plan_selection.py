@@ -1,8 +1,11 @@
 """Choosing the plan to apply: solve as posed where that can be done, else loosen (robust) or fall back."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+import numpy as np
+
+from ..protocol.inputs import Array
 from ..protocol.messages import Status
 from .horizon import Horizon
 from .plan import UNBOUNDED, Constraints, Plan, Simulator
@@ -19,9 +22,18 @@ class Selection:
     plan: Plan
     status: Status
     loosened: Constraints = NO_EXCESS  # what was added to each bound, for this step
-    violated: str = ""  # for a fallback: the constraint that no plan met, or the solver's verdict
+    violated: str = ""  # the constraint that no plan met, or the solver's verdict
     violation: float = math.nan
     shortfall: float = 0.0  # K by which the reference misses the target, as the inputs cannot hold that
+
+
+def name_own_violation(selection: Selection, *, robust: bool) -> Selection:
+    """A step whose plan breaks one of the user's constraints is never optimal, and says which."""
+    plan = selection.plan
+    if not plan.broken:
+        return selection
+    status: Status = "relaxed" if robust and selection.status != "fallback" else "fallback"
+    return replace(selection, status=status, violated=plan.broken, violation=plan.needs.own)
 
 
 @dataclass(frozen=True)
@@ -41,7 +53,7 @@ class PlanSelector:
         if not shortfall and shifted.meets(bounds):
             return self._solve(horizon, bounds, shifted)
         least = self.min_value_plan(horizon, math.inf if shortfall else bounds.terminal, shifted)
-        if self.robust and least and least.excess(bounds).terminal and not shortfall:
+        if self.robust and least and (least.excess(bounds).terminal or least.broken) and not shortfall:
             # The plan that ends nearest to a set out of reach neglects one zone until its last steps, and
             # as the horizon recedes those never come.
             least = self.min_value_plan(horizon, math.inf, least)
@@ -84,7 +96,7 @@ class PlanSelector:
     def _relax_bounds(
         self, horizon: Horizon, bounds: Constraints, least: Plan, excess: Constraints
     ) -> Selection:
-        if excess.xi or excess.terminal or not self.economic:
+        if excess.xi or excess.terminal or excess.own or not self.economic:
             # No plan has a smaller V, so the loosened problem admits this one alone.
             return Selection(least, "relaxed", excess)
         loosened = excess._replace(
@@ -103,5 +115,25 @@ class PlanSelector:
             selection = self._solve(horizon, bounds, least)
             if selection.status == "optimal":
                 return selection
-        name = next(name for name in ("terminal", "state", "xi", "zeta") if getattr(excess, name))
-        return Selection(shifted, "fallback", violated=name, violation=getattr(excess, name))
+        name = next(name for name in ("own", "terminal", "state", "xi", "zeta") if getattr(excess, name))
+        plan = least if shifted.broken else shifted
+        return Selection(plan, "fallback", violated=name, violation=getattr(excess, name))
+
+
+class ShieldSelector(PlanSelector):
+    """Keeps the proposed move wherever a plan that begins with it is known to meet the bounds."""
+
+    def select(self, horizon: Horizon, bounds: Constraints, shifted: Plan, shortfall: float) -> Selection:
+        for later in (shifted.inputs[:1], shifted.inputs):
+            if (plan := self._as_proposed(horizon, later)).meets(bounds):
+                return Selection(plan, "optimal")
+        selection = super().select(horizon, bounds, shifted, shortfall)
+        plan = self._as_proposed(horizon, selection.plan.inputs)
+        needs = np.multiply(selection.plan.needs, 1 + _ROOM * any(selection.loosened))
+        as_good = Constraints(*np.maximum(bounds, needs))
+        return replace(selection, plan=plan) if plan.meets(as_good) else selection
+
+    def _as_proposed(self, horizon: Horizon, inputs: Array) -> Plan:
+        """These inputs with the proposed one first. Past their end it follows kappa_f."""
+        planned = np.vstack((horizon.proposed, inputs[1:]))
+        return self.simulator.follow(horizon, planned - horizon.inputs[: len(planned)])

@@ -7,12 +7,14 @@ import casadi as ca
 import numpy as np
 
 from ..model.model import Model, Task
+from ..model.network import Values
 from ..protocol.inputs import Array
 from ..protocol.messages import Forecast
 from ..solvers.buffered import Buffered
 from ..solvers.methods import SolverOptions
 from .formulation import Formulation
 from .horizon import Horizon
+from .own_terms import OwnTerms
 from .plan import UNBOUNDED
 from .problem import Problem
 
@@ -29,7 +31,15 @@ class Planner:
     """Economic optimal control with soft comfort limits, and no terminal or Lyapunov constraint."""
 
     def __init__(
-        self, task: Task, *, steps: int, comfort_weight: float, margin: float, time_limit: float
+        self,
+        task: Task,
+        *,
+        steps: int,
+        comfort_weight: float,
+        margin: float,
+        time_limit: float,
+        move_weight: Values = (),
+        own: OwnTerms | None = None,
     ) -> None:
         model = task.model
         formulation = Formulation(
@@ -40,6 +50,9 @@ class Planner:
             demand=task.demand_charge > 0,
             mean_power=model.integrator == "rk4",
             smoothing=_SMOOTHING if model.network.emitter else 0.0,
+            move_weight=move_weight,
+            rate_limit=task.input_rate_limit,
+            own=own,
         )
         self._task, self._margin = task, margin
         self._problem = Problem(formulation, (-np.inf, np.inf), SolverOptions(time_limit=time_limit))
@@ -51,14 +64,24 @@ class Planner:
         return self._problem.outcome
 
     def plan(
-        self, start: Array, forecast: Forecast, disturbance: Array, peak: float, elapsed: int = 0
+        self,
+        start: Array,
+        forecast: Forecast,
+        disturbance: Array,
+        peak: float,
+        elapsed: int = 0,
+        previous: Array | None = None,
     ) -> Trajectory | None:
-        """None if IPOPT does not converge. `elapsed` counts the steps since the last plan."""
+        """None if IPOPT does not converge. `elapsed` counts the steps since the last plan.
+
+        `previous` has the inputs of the step before, which are otherwise at rest.
+        """
         horizon = self.horizon
         horizon.start[:], horizon.peak = start, peak
         horizon.set_loads(forecast, disturbance)
         horizon.set_prices(forecast, self._task.demand_charge)
         horizon.set_comfort_band(forecast, self._margin)
+        horizon.set_moves(horizon.least[0] if previous is None else previous, self._task.input_rate_limit)
         self._problem.pose(horizon, UNBOUNDED)
         if elapsed:
             self._problem.advance(elapsed)

@@ -1,4 +1,4 @@
-"""SolverOptions the optimal control problem: its bounds, its scale, and the warm start."""
+"""Solving the optimal control problem: its bounds, its scale, and the warm start."""
 
 import math
 from collections.abc import Iterator
@@ -26,7 +26,7 @@ class Problem:
         self._at = at = Variables.of(formulation)
         self._program = program = build(formulation)
         self._time_limit = options.time_limit
-        self._sqp_first = options.sqp_first and formulation.objective != "economic"
+        self._sqp_first = options.sqp_first and formulation.has_terminal_slack
         self._solvers: dict[Method, Buffered] = {
             "cold": Buffered(solver(program, "cold", options.time_limit))
         }
@@ -41,7 +41,8 @@ class Problem:
         arguments["ubg"][:] = [row.upper for row in program.rows]
         self._lower_stages, self._upper_stages = self._stages(lower), self._stages(upper)
         self._lower_samples, self._upper_samples = self._samples(lower), self._samples(upper)
-        self._lower_samples[:, at.discomfort] = 0
+        self._lower_samples[:, at.discomfort] = self._lower_stages[:, at.breach] = 0
+        self._lower_samples[0, at.previous] = self._upper_samples[0, at.previous] = 0
         if formulation.has_terminal_slack:
             lower[-1] = 0
         self._solution = self._stages(self._guess)
@@ -63,7 +64,15 @@ class Problem:
         formulation, at = self._formulation, self._at
         n, space = formulation.model.zones, formulation.model.inputs
         self._scale = scale = math.sqrt(min(1.0, bounds.xi, bounds.zeta))
-        shared = Shared(scale, 1.0, 1 / bounds.xi, 1 / bounds.zeta, 1 / bounds.terminal, horizon.peak_price)
+        shared = Shared(
+            scale,
+            1.0,
+            1 / bounds.xi,
+            1 / bounds.zeta,
+            1 / bounds.terminal,
+            horizon.peak_price,
+            horizon.typical_price,
+        )
         self._parameters[: len(shared)] = shared
         self._parameters[len(shared) :] = horizon.table.ravel()
 
@@ -75,6 +84,7 @@ class Problem:
         self._lower_stages[:, at.inputs] = (horizon.least - horizon.inputs) / (scale * space.scale)
         self._upper_stages[:, at.inputs] = (space.upper - horizon.inputs) / (scale * space.scale)
         self._upper_stages[:, at.totals] = (space.bounds - horizon.inputs @ space.weights.T) / scale
+        self._upper_stages[:, at.breach] = bounds.own / scale
         if formulation.demand:
             lower[0, at.peak] = horizon.peak / scale
         if formulation.has_terminal_slack:
@@ -135,6 +145,8 @@ class Problem:
         samples[:, self._at.peak] = horizon.peak / self._scale
         space, moves = self._formulation.model.inputs, (inputs - horizon.inputs) / self._scale
         self._solution[:, self._at.inputs] = moves / space.scale
+        if self._formulation.follows_moves:
+            samples[1:, self._at.previous] = moves / space.scale
         self._solution[:, self._at.totals] = moves @ space.weights.T
         return self._run("cold")
 

@@ -166,7 +166,9 @@ class PlannedReference:
 
     def _replan(self, start: Array, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> Trajectory:
         planner, model = self._planner, self._task.model
-        if plan := planner.plan(start, forecast, estimator.disturbance, horizon.peak, self._age):
+        if plan := planner.plan(
+            start, forecast, estimator.disturbance, horizon.peak, self._age, estimator.applied
+        ):
             return plan
         self.note = (
             f"the reference planner did not converge ({planner.outcome}); until its next plan the "

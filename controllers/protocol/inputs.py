@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 Array = NDArray[np.float64]
 
 _TINY = 1e-100
+_AT_REST = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -109,6 +110,31 @@ class InputSpace:
         inputs = tuple(raised(each) if each.name in minimum else each for each in self.inputs)
         return self if inputs == self.inputs else replace(self, inputs=inputs)
 
+    def within(self, previous: Array, rate_limit: Array) -> "InputSpace":
+        """The inputs that can follow `previous`. A lower limit that has risen goes before the rate."""
+        known = ~np.isnan(previous)
+        lower = np.where(known, np.maximum(previous - rate_limit, self.lower), self.lower)
+        upper = np.where(known, np.clip(previous + rate_limit, lower, self.upper), self.upper)
+        if self.two_sided:
+            upper = np.where(self._opposed @ (lower - self.lower) > _AT_REST, lower, upper)
+        limits = zip(self.inputs, lower.tolist(), upper.tolist(), strict=True)
+        inputs = (replace(each, lower=a, upper=b, rest=min(max(each.rest, a), b)) for each, a, b in limits)
+        return replace(self, inputs=tuple(inputs))
+
+    def within_symbolic(self, previous: ca.SX, rate_limit: ca.SX, least: ca.SX) -> tuple[ca.SX, ca.SX]:
+        """The lower and upper limits of `within`, as expressions."""
+        lower = ca.fmax(previous - rate_limit, least)
+        upper = ca.fmin(ca.fmax(previous + rate_limit, lower), self.upper)
+        if self.two_sided:
+            upper = ca.if_else(ca.sparsify(ca.DM(self._opposed)) @ (lower - least) > _AT_REST, lower, upper)
+        return lower, upper
+
+    @cached_property
+    def _opposed(self) -> Array:
+        """Ones where two inputs work against each other: one waits while the other runs down."""
+        heats, cools = self.sides
+        return np.sign(heats.T @ cools + cools.T @ heats)
+
     def by_name(self, values: Array) -> dict[str, Array]:
         """Split the last axis, to one entry a zone for each name."""
         zones = len(self) // len(self.units)
@@ -136,7 +162,7 @@ class InputSpace:
                 clipped[..., at] = np.where(used > room, within, clipped[..., at])
         return clipped
 
-    def clip_symbolic(self, values: ca.SX, lower: ca.SX) -> ca.SX:
+    def clip_symbolic(self, values: ca.SX, lower: ca.SX, upper: ca.SX | None = None) -> ca.SX:
         """`clip` as an expression, for inputs that rest at their `lower` limits."""
         above = ca.fmax(values - lower, 0)
         if self.two_sided:
@@ -145,7 +171,7 @@ class InputSpace:
                 above -= above * (
                     ca.sparsify(ca.DM(1.0 * (side.T > 0))) @ (ca.fmin(*heats) / ca.fmax(heat, _TINY))
                 )
-        above = ca.fmin(above, self.upper - lower)
+        above = ca.fmin(above, (self.upper if upper is None else upper) - lower)
         for at, weights, bound in self._limits:
             room = bound - ca.dot(lower[at], weights)
             above[at] *= room / ca.fmax(ca.dot(above[at], weights), ca.fmax(room, _TINY))

@@ -1,5 +1,6 @@
 """Making the controller that a scenario names, with its `[controller]` table."""
 
+import math
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
@@ -8,14 +9,14 @@ from pathlib import Path
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest, warn
 from cosim.common.package import toolkit
-from cosim.control.own import load_own
+from cosim.control.guard import Guard
+from cosim.control.own import load_own, load_terms
+from cosim.control.task import for_each_input
 from cosim.scenario.actuators.tables import SETPOINTS
 from cosim.scenario.controller import MPC_TYPES, ControllerSettings
 from cosim.scenario.durations import seconds
 from cosim.scenario.schema import Scenario
-from cosim.scenario.specs import own_controller
-
-OBJECT = "object:"  # how a stored scenario marks a controller that was passed in from Python
+from cosim.scenario.specs import OBJECT, own_controller
 
 
 @contextmanager
@@ -50,17 +51,35 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
         raise InputError(
             f'controller.options: these are for a controller of your own, and "{kind}" takes none'
         )
+    if kind != "native":
+        scenario.require_model(f'"{kind}"')
     with design_errors(scenario):
-        controller = known[kind](task, settings_of(scenario))
+        controller = known[kind](task, settings_of(scenario, task))
     for message in getattr(controller, "warnings", ()):
         warn(message)
     return controller
 
 
+def build_guard(scenario: Scenario, task: toolkit.Task, controller: toolkit.Controller | None) -> Guard:
+    """With the scenario's rate limit and shield. Without a controller, it admits moves from outside."""
+    shield = None
+    if scenario.controller.shield:
+        scenario.require_model("the shield")
+        with design_errors(scenario):
+            shield = toolkit.Shield(task, settings_of(scenario, task))
+        for message in shield.warnings:
+            warn(message)
+    elif scenario.controller.constraints and not scenario.controller.uses("constraints"):
+        warn("controller.constraints: this controller is not held to them; controller.shield = true would")
+    return Guard(controller, shield, task.rate_limit)
+
+
 def warmup_controller(scenario: Scenario, task: toolkit.Task, *, native: bool) -> toolkit.Controller:
     """The plant's own controls, or PI as it tunes itself: the same whichever controller is to be scored."""
+    if not native:
+        scenario.require_model("a warm-up under PI")
     plain = ControllerSettings(type="native" if native else "pi", model=scenario.controller.model)
-    settings = settings_of(scenario.model_copy(update={"controller": plain}))
+    settings = settings_of(scenario.model_copy(update={"controller": plain}), task)
     lead = min(settings.lead, scenario.in_steps(scenario.forecast.length) - 1)
     return toolkit.BUILT_IN[plain.type](task, replace(settings, lead=lead))
 
@@ -75,9 +94,10 @@ def label_of(scenario: Scenario) -> str:
     return settings.type.removeprefix(OBJECT)
 
 
-def settings_of(scenario: Scenario) -> toolkit.Settings:
+def settings_of(scenario: Scenario, task: toolkit.Task) -> toolkit.Settings:
     given, model = scenario.controller, scenario.controller.model
-    if given.type in MPC_TYPES and given.horizon * scenario.zone_count > limits.ZONE_HORIZON:
+    optimises = given.type in MPC_TYPES or given.shield
+    if optimises and given.horizon * scenario.zone_count > limits.ZONE_HORIZON:
         raise InputError(
             f"controller.horizon: {given.horizon} steps of {scenario.zone_count} zones is past the limit of "
             f"{limits.ZONE_HORIZON:,} steps times zones"
@@ -102,8 +122,12 @@ def settings_of(scenario: Scenario) -> toolkit.Settings:
         preview=scenario.preview,
         replan=scenario.in_steps(given.replan),
         solver=toolkit.SolverOptions(time_limit=seconds(given.time_limit), sqp_first=given.solver == "sqp"),
+        move_weight=for_each_input("move_weight", given.move_weight, task.model.inputs, 0.0),
+        own=load_terms(given, task) if optimises else None,
         lead=scenario.in_steps(given.lead),
         proportional_gain=given.proportional_gain,
         integral_time=seconds(given.integral_time) if given.integral_time else None,
         deadband=given.deadband,
+        decay_time=seconds(given.decay_time) if given.decay_time else None,
+        decay_offset=given.decay_offset or math.inf,
     )

@@ -3,6 +3,7 @@
 import reprlib
 import time
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -27,23 +28,75 @@ class Move(NamedTuple):
 
 
 class Guard:
-    def __init__(self, controller: toolkit.Controller) -> None:
-        if isinstance(controller, type) or not callable(getattr(controller, "step", None)):
+    """`rate_limit` has the most that each input may change in a step."""
+
+    def __init__(
+        self,
+        controller: toolkit.Controller | None,
+        shield: toolkit.Shield | None = None,
+        rate_limit: tuple[float, ...] = (),
+    ) -> None:
+        if controller is not None and (
+            isinstance(controller, type) or not callable(getattr(controller, "step", None))
+        ):
             raise InputError(
                 f"controller: {reprlib.repr(controller)} is not an object with a step(observation) method"
             )
-        self._controller = controller
+        self._controller, self._shield, self._rate_limit = controller, shield, np.array(rate_limit)
+
+    def observe(self, observation: toolkit.Observation) -> None:
+        """Let the estimators learn from a step that another controller decides."""
+        for each in (self._controller, self._shield):
+            if isinstance(each, toolkit.Mpc | toolkit.Shield):
+                each.observe(observation)
+
+    def limited(self, observation: toolkit.Observation) -> toolkit.Observation:
+        """With the inputs narrowed to those that the rate limit allows now."""
+        if not len(self._rate_limit):
+            return observation
+        previous = np.concatenate(list(observation.previous.values()))
+        # No building starts with its thermostats at the ends of their scale.
+        previous = np.where(
+            (previous == observation.inputs.rest) & (observation.inputs.effect == 0), np.nan, previous
+        )
+        return replace(observation, inputs=observation.inputs.within(previous, self._rate_limit))
 
     def decide(self, observation: toolkit.Observation) -> Move:
+        """Ask the controller."""
+        assert self._controller is not None
         started = time.perf_counter()
         try:
-            answer = self._controller.step(observation)
+            answer = self._controller.step(self.limited(observation))
         except (Exception, SystemExit) as error:
             code = getattr(self._controller.step, "__code__", None)
             raise RunError(
                 f"the controller raised {describe_exception(error, code and code.co_filename)}"
             ) from error
-        return checked(answer, observation.inputs, time.perf_counter() - started)
+        return self.admit(answer, observation, time.perf_counter() - started)
+
+    def admit(self, answer: Any, observation: toolkit.Observation, seconds: float = 0.0) -> Move:
+        """Take an answer. One that makes no sense raises `RunError`, and changes nothing."""
+        observation = self.limited(observation)
+        move = checked(answer, observation.inputs, seconds)
+        return _shielded(self._shield, move, observation) if self._shield else move
+
+
+def _shielded(shield: toolkit.Shield, move: Move, observation: toolkit.Observation) -> Move:
+    space, started = observation.inputs, time.perf_counter()
+    if move.released is not None and move.released.all():  # the building's own controls are trusted
+        shield.observe(observation)
+        return move
+    corrected = checked(shield.correct(observation, move.inputs), space, 0.0)
+    proposed = {
+        f"proposed_{name}_{{}}_{space.units[name].replace('/', '_')}": values
+        for name, values in space.by_name(move.inputs).items()
+    }
+    return move._replace(
+        inputs=corrected.inputs,
+        status=max(move.status, corrected.status, key=STATUSES.index),
+        details={**corrected.details, **proposed, **move.details},
+        seconds=move.seconds + time.perf_counter() - started,
+    )
 
 
 def checked(answer: Any, space: toolkit.InputSpace, seconds: float) -> Move:

@@ -1,5 +1,6 @@
 """What a scenario tells the built-in controllers. It reads none of the plant's values."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import replace
 
@@ -71,7 +72,19 @@ def task_of(scenario: Scenario, conditions: Conditions) -> toolkit.Task:
         demand_charge=scenario.conditions.demand_charge,
         prices=tuple(sizes / sizes.sum()),
         steps=steps,
+        rate_limit=for_each_input("rate_limit", scenario.controller.rate_limit, model.commands, math.inf),
     )
+
+
+def for_each_input(
+    key: str, value: float | dict[str, float] | None, space: toolkit.InputSpace, otherwise: float
+) -> tuple[float, ...]:
+    """A `[controller]` key that is a number or a table by name. Nothing, if it is not set."""
+    if not isinstance(value, dict):
+        return (value,) * len(space) if value else ()
+    for name in value.keys() - space.units.keys():
+        raise InputError(f'controller.{key}: there is no input "{name}"; there are {", ".join(space.units)}')
+    return tuple(value.get(each.name, otherwise) for each in space.inputs) if any(value.values()) else ()
 
 
 def _check_minimum(scenario: Scenario, model: toolkit.Model, conditions: Conditions) -> None:

@@ -37,6 +37,11 @@ class Section(BaseModel):
         marks = cls.model_fields[key].metadata if key in cls.model_fields else ()
         return next((mark.types for mark in marks if isinstance(mark, UsedBy)), None)
 
+    def uses(self, key: str) -> bool:
+        """Whether the key concerns this table's `type`."""
+        users = self.users(key)
+        return users is None or getattr(self, "type", None) in users
+
 
 class UsedBy:
     """In a key's annotation: only these values of its table's `type` use it."""

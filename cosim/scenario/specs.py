@@ -6,7 +6,12 @@ from typing import Any
 
 from cosim.common.errors import InputError
 
-_OWN = re.compile(r"(?P<file>.+?\.py):(?P<name>\w+)(?:[:,](?P<settings>.*))?", re.IGNORECASE | re.DOTALL)
+OBJECT = "object:"  # how a stored scenario marks a controller or a function that was passed in from Python
+
+_OWN = re.compile(
+    r"(?!\w\w+:\s*[\w.]+\s*=)(?P<file>.+?\.py):(?P<name>\w+)(?:[:,](?P<settings>.*))?",
+    re.IGNORECASE | re.DOTALL,
+)
 _TOKEN = re.compile(r"""\"(?:[^"\\]|\\.)*"|'[^']*'|.""", re.DOTALL)
 
 
@@ -36,7 +41,9 @@ def parse_spec(spec: str) -> dict[str, Any]:
     else:
         (kind, _, settings), table = spec.strip().partition(":"), "controller"
     pairs = (parse_setting(setting) for setting in _split(settings))
-    return {"controller.type": kind} | {f"{table}.{key}": value for key, value in pairs}
+    return {"controller.type": kind} | {
+        key if key.startswith("controller.") else f"{table}.{key}": value for key, value in pairs
+    }
 
 
 def _split(settings: str) -> list[str]:

@@ -13,12 +13,20 @@ def why_unused(scenario: Scenario, key: str) -> str | None:
     kind = scenario.controller.type
     if table in ("controller", "forecast"):
         settings = getattr(scenario, table)
-        if (users := settings.users(name)) and settings.type not in users:
+        if not settings.uses(name):
             return f'{table}.type is "{settings.type}"'
-    if name.startswith("model.") and own_controller(kind) and not scenario.plant.ideal:
+    if (
+        name.startswith("model.")
+        and own_controller(kind)
+        and not (scenario.plant.ideal or scenario.controller.shield)
+    ):
         return "a controller of your own is not given the model"
     if key == "controller.margin" and scenario.comfort.setpoint is not None:
         return "there is no band"
+    if key == "controller.cost" and kind == "tracking" and scenario.comfort.setpoint is not None:
+        return "tracking a set-point has no cost to minimise"
+    if key == "controller.decay_offset" and not scenario.controller.decay_time:
+        return "there is no controller.decay_time"
     if key == "comfort.tolerance" and scenario.comfort.setpoint is None:
         return "there is no set-point"
     if (table in ACTUATORS and table not in scenario.equipment) or (

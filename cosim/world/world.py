@@ -26,8 +26,6 @@ class World:
     def of(
         cls, scenario: Scenario, conditions: Conditions, space: toolkit.InputSpace, clock: Clock | None = None
     ) -> "World":
-        if (kind := scenario.controller.type) in toolkit.BUILT_IN and kind != "native":
-            scenario.require_model(f'"{kind}"')
         clock, warmup = clock or scenario.clock, None
         if conditions.warmup:
             forecast = ForecastSettings(length=scenario.forecast.length)

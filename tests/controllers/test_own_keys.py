@@ -27,6 +27,11 @@ OTHER_VALUES = {
     "proportional_gain": 9.0,
     "integral_time": "1min",
     "deadband": 3.0,
+    "move_weight": 30.0,
+    "cost": lambda flow: -flow[0],
+    "constraints": lambda flow: flow[0] >= 1,
+    "decay_time": "3h",
+    "decay_offset": 2.0,
 }
 
 
