@@ -8,7 +8,7 @@ from cosim.common import shipped
 from cosim.common.errors import InputError, suggest
 from cosim.scenario.specs import own_controller
 
-PLANT_WEATHER = "plant"  # stands for the weather file that is packed in the FMU
+PLANT = "plant"  # stands for the plant's own: its weather, band, gains or clock
 
 
 def shipped_plants() -> dict[str, Path]:
@@ -59,7 +59,9 @@ def map_paths(value: Any, change: Callable[[str], str], key: tuple[str, ...] = (
     if key == ("plant", "fmu"):
         return value if value in shipped_plants() else change(value)
     if key == ("conditions", "weather"):
-        return value if value in (*shipped_weather(), PLANT_WEATHER) else change(value)
+        return value if value in (*shipped_weather(), PLANT) else change(value)
     return (
-        change(value) if key in (("controller", "model"), ("plant", "model")) or key[-1] == "file" else value
+        change(value)
+        if key in (("controller", "model"), ("plant", "model"), ("plant", "energyplus")) or key[-1] == "file"
+        else value
     )

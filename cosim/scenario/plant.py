@@ -37,6 +37,8 @@ class PlantSettings(Section):
         dict[str, Annotated[Any, PlainValidator(_check_parameter)]], BeforeValidator(_flatten)
     ] = {}
     """Values for the FMU's parameters, in its own units."""
+    energyplus: str | None = Field(None, min_length=1)
+    """For an IDF or epJSON file: the folder of an EnergyPlus installation of your own."""
     timeout: PositiveDuration = "60s"
     """The longest that any one call into a user's FMU may take."""
     ideal: bool = False

@@ -2,9 +2,10 @@
 
 import re
 from collections.abc import Callable, Iterable
-from datetime import datetime, time
+from datetime import datetime, time, timedelta, tzinfo
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Self
+from typing import Annotated, Literal, Self
 
 import numpy as np
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
@@ -17,6 +18,7 @@ from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import on_clock
 from cosim.scenario.readers.table import TimeZone, check_rate, read_table
 from cosim.scenario.readers.timeline import DAY
+from cosim.scenario.readers.timezones import find_zone
 from cosim.scenario.readers.units import rate_in
 from cosim.scenario.readers.zero_order_hold import held_at, held_mean
 from cosim.scenario.section import Section
@@ -67,6 +69,8 @@ class Schedule(Section):
     """Monday to Friday: a number, or values by time of day."""
     weekend: _Day | None = None
     """Saturday and Sunday: a number, or values by time of day."""
+    clock: Literal["plant"] | TimeZone | None = None
+    """The wall clock that the times follow: a time zone, or `plant`. Without it they are standard time."""
 
     @model_validator(mode="after")
     def _covers_the_week(self) -> Self:
@@ -136,14 +140,28 @@ Profile = Annotated[
     Discriminator(_form),
     BeforeValidator(_check_form),
 ]
+ProfileOrPlant = Annotated[
+    Annotated[Literal["plant"], Tag("<plant>")] | Annotated[Profile, Tag("<profile>")],
+    Discriminator(lambda value: "<plant>" if value == "plant" else "<profile>"),
+]
+Saving = Callable[[datetime], float]  # the seconds by which a wall clock's reading is ahead of standard time
 InputProfile = Annotated[Profile, BeforeValidator(_booleans_as_numbers)]
 
 
-def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 0, after: int = 0) -> Array:
+def sample(
+    profile: Profile,
+    clock: Clock,
+    quantity: Quantity,
+    *,
+    before: int = 0,
+    after: int = 0,
+    saving: Saving | None = None,
+) -> Array:
     """The profile at `clock.times(before, after)`, in degC, kW, kW/m2 or kg/s.
 
     Temperatures and FMU inputs are the value at each instant. The other quantities are the mean over
     the step that starts there, so that energy and cost add up when a value changes within a step.
+    `saving` is that of the plant's clock.
     """
     times = clock.times(before, after)
     if isinstance(profile, Series):
@@ -151,6 +169,10 @@ def sample(profile: Profile, clock: Clock, quantity: Quantity, *, before: int = 
     scale = 1000.0 if quantity == "solar" else 1.0
     if isinstance(profile, Schedule):
         knots, values = _schedule_changes(profile, clock.start, times[0], times[-1] + clock.step)
+        if profile.clock:
+            ahead = saving if profile.clock == "plant" else partial(_zone_saving, find_zone(profile.clock))
+            assert ahead
+            knots = _in_standard_time(knots, clock.start, ahead)
     elif isinstance(profile, Steps):
         knots, values = _changes(profile.steps, seconds)
     else:
@@ -185,8 +207,20 @@ def _schedule_changes(schedule: Schedule, start: datetime, first: float, last: f
     weekday, weekend = _day_changes(kinds[0]), _day_changes(kinds[-1])
     since_midnight = (start - datetime.combine(start, time())).total_seconds()
     knots, values = [], []
-    for day in range(int((first + since_midnight) // DAY), int((last + since_midnight) // DAY) + 1):
+    for day in range(int((first + since_midnight) // DAY), int((last + since_midnight) // DAY) + 2):
         day_knots, day_values = weekday if (start.weekday() + day) % 7 < 5 else weekend
         knots.append(day_knots + day * DAY - since_midnight)
         values.append(day_values)
     return np.concatenate(knots), np.concatenate(values)
+
+
+def _in_standard_time(knots: Array, start: datetime, saving: Saving) -> Array:
+    """A change in the hour that the clock skips comes no later than the next one."""
+    moved = knots - [saving(start + timedelta(seconds=knot)) for knot in knots.tolist()]
+    return np.minimum.accumulate(moved[::-1])[::-1]
+
+
+def _zone_saving(zone: tzinfo, wall: datetime) -> float:
+    offsets = [zone.utcoffset(each) for each in (wall, datetime(wall.year, 1, 1), datetime(wall.year, 7, 1))]
+    now, *seasons = ((offset or timedelta()).total_seconds() for offset in offsets)
+    return now - min(seasons)

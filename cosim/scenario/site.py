@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from cosim.scenario.profiles import Profile
+from cosim.scenario.profiles import Profile, ProfileOrPlant
 from cosim.scenario.readers.weather import WeatherFile
 from cosim.scenario.section import NotNegative, PerZone, PositiveDuration, Section, UsedBy
 
@@ -18,10 +18,10 @@ class ComfortSettings(Section):
     """°C to hold."""
     tolerance: NotNegative = 0.5
     """K either side of a set-point that count as comfortable."""
-    lower: PerZone[Profile] | None = None
-    """The band's lower edge, in °C."""
-    upper: PerZone[Profile] | None = None
-    """The band's upper edge, in °C."""
+    lower: PerZone[ProfileOrPlant] | None = None
+    """The band's lower edge, in °C, or `plant` for an EnergyPlus building's own heating set-point."""
+    upper: PerZone[ProfileOrPlant] | None = None
+    """The band's upper edge, in °C, or `plant` for its own cooling set-point."""
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
@@ -46,8 +46,8 @@ class ConditionSettings(Section):
     """The outdoor temperature in °C, in place of a weather file."""
     solar: Profile | None = None
     """Global horizontal irradiance in W/m². Without it, it is the weather file's, or else zero."""
-    gain: PerZone[Profile] = 0.0
-    """kW of internal gain that the controller knows of."""
+    gain: PerZone[ProfileOrPlant] = 0.0
+    """kW of internal gain that the controller knows of, or `plant` for an EnergyPlus building's own."""
     price: Profile = 1.0
     """The price of a kWh of electricity. At 1, the cost is the energy."""
     demand_charge: NotNegative = 0.0

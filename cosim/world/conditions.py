@@ -1,7 +1,6 @@
 """A scenario's weather, gains, prices and comfort limits, sampled for the whole run."""
 
 from dataclasses import dataclass, replace
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -9,13 +8,12 @@ import numpy as np
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError
 from cosim.common.package import toolkit
-from cosim.plant.fmu.reading.description import describe
-from cosim.plant.fmu.reading.packed_weather import packed_weather_file
-from cosim.scenario.paths import PLANT_WEATHER, locate, shipped_plants, shipped_weather
+from cosim.scenario.paths import PLANT
 from cosim.scenario.profiles import Profile, Quantity, sample
 from cosim.scenario.readers.weather import read_weather
 from cosim.scenario.schema import Scenario
 from cosim.scenario.section import each
+from cosim.world.building import PlantBuilding, weather_path
 
 # Values outside these are mistakes, most often of unit.
 _PLAUSIBLE = {
@@ -70,23 +68,29 @@ def sample_conditions(scenario: Scenario) -> Conditions:
     clock, settings, comfort = scenario.clock, scenario.conditions, scenario.comfort
     zones, ahead, warmup = scenario.zone_count, scenario.preview, scenario.in_steps(scenario.warmup)
     day = scenario.in_steps("1d") if scenario.forecast.type == "persistence" else 0
-    before = max(day, warmup)
+    before, building = max(day, warmup), PlantBuilding(scenario)
 
     def one(
         key: str, profile: Profile, quantity: Quantity, before: int = warmup, after: int = ahead
     ) -> Array:
         try:
-            values = sample(profile, clock, quantity, before=before, after=after)
+            values = sample(
+                profile, clock, quantity, before=before, after=after, saving=building.daylight_saving
+            )
         except InputError as error:
             raise InputError(f"{key}: {error}") from None
         return _checked(key, values, quantity)
 
-    def zoned(
-        key: str, profiles: Profile | list[Profile] | None, quantity: Quantity, after: int = ahead
-    ) -> Array:
-        assert profiles is not None
-        for_each: tuple[Profile, ...] = each(profiles, zones)
-        columns = [one(key, profile, quantity, after=after) for profile in for_each]
+    def of_plant(key: str) -> Array:
+        if not building.keeps_its_hvac:
+            raise InputError(f'{key}: "{PLANT}" is for an EnergyPlus building with actuators = ["setpoints"]')
+        return getattr(building.native, key.rpartition(".")[2])
+
+    def zoned(key: str, profiles: Any, quantity: Quantity, after: int = ahead) -> Array:
+        columns = [
+            of_plant(key)[:, zone] if profile == PLANT else one(key, profile, quantity, after=after)
+            for zone, profile in enumerate(each(profiles, zones))
+        ]
         return _read_only(np.column_stack(columns))
 
     if settings.outdoor is not None:
@@ -148,24 +152,6 @@ def _from_row(values: Any, row: int) -> Any:
     if isinstance(values, dict):
         return {name: _from_row(each, row) for name, each in values.items()}
     return None if values is None else values[row:]
-
-
-def weather_path(scenario: Scenario) -> Path | None:
-    """The scenario's weather file, if it has one."""
-    weather = scenario.conditions.weather
-    if weather is None:
-        return None
-    if weather != PLANT_WEATHER:
-        return locate(
-            weather if isinstance(weather, str) else weather.file, shipped_weather(), "conditions.weather"
-        )
-    path = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
-    try:
-        if scenario.plant.model or path.suffix.lower() != ".fmu":
-            raise InputError("the plant is no FMU, and holds no weather; name a weather file")
-        return packed_weather_file(describe(path))
-    except InputError as error:
-        raise InputError(f"conditions.weather: {error}") from None
 
 
 def _weather(scenario: Scenario, before: int) -> tuple[Array, Array | None]:

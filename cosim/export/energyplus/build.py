@@ -4,6 +4,7 @@ from collections.abc import Collection, Mapping, Sequence
 from pathlib import Path
 
 from cosim.common.errors import InputError
+from cosim.common.locks import claim_file
 from cosim.export.energyplus.archive import fmu_files, write_archive
 from cosim.export.energyplus.building import Building, BuildingZone
 from cosim.export.energyplus.interface import Variable, fuel_variables, named_variables, standard_variables
@@ -65,7 +66,9 @@ def export_energyplus(
     model = prepare_model(
         Path(idf), weather_file, _ACTUATORS[hvac], zones, energyplus, may_replace=bool(hvac)
     )
-    write_archive(tried_files(model, named_variables(model, actuators or {}, outputs or {}), progress), out)
+    named = named_variables(model, actuators or {}, outputs or {})
+    with claim_file(out):
+        write_archive(tried_files(model, named, progress), out)
     return out
 
 
@@ -89,4 +92,4 @@ def _building(model: Model, trial: Trial) -> Building:
             bool(zone.thermostat and zone.thermostat.has(side)) for side in ("heating", "cooling")
         )
         zones.append(BuildingZone(zone.name, heated, cooled, area, zone.copies))
-    return Building(tuple(zones), trial.step, trial.fuels, model.daylight_saving)
+    return Building(tuple(zones), trial.step, trial.fuels, model.daylight_saving, model.electric_heat)

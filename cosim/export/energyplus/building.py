@@ -49,12 +49,27 @@ class Building:
         empty for ideal loads, which have no meters.
     daylight_saving : tuple of str
         Its first and last day as the model words them, such as "2nd Sunday in March", or nothing.
+    electric_heat : bool
+        Whether most of its coils and heaters are electric.
     """
 
     zones: tuple[BuildingZone, ...]
     step: float
     fuels: tuple[str, ...]
     daylight_saving: tuple[str, ...]
+    electric_heat: bool
+
+    @property
+    def heating_fuel(self) -> str:
+        """What more heat in a zone is likeliest to take, as a scenario names fuels."""
+        others = set(self.fuels) - {"Electricity", "DistrictCooling"}
+        if self.electric_heat or not others:
+            return "electricity"
+        return "district" if all(fuel.startswith("District") for fuel in others) else "gas"
+
+    @property
+    def cooling_fuel(self) -> str:
+        return "district" if "DistrictCooling" in self.fuels else "electricity"
 
     def daylight_saving_days(self, year: int) -> tuple[date, date] | None:
         """The first and the last day on which the schedules are an hour ahead of standard time.
@@ -76,6 +91,7 @@ def building_in(fmu: Path) -> Building | None:
         with zipfile.ZipFile(fmu) as archive:
             facts = json.loads(archive.read(MEMBER))
         zones = tuple(BuildingZone(**zone) for zone in facts["zones"])
-        return Building(zones, facts["step"], tuple(facts["fuels"]), tuple(facts["daylight_saving"]))
+        fuels, saving = tuple(facts["fuels"]), tuple(facts["daylight_saving"])
+        return Building(zones, facts["step"], fuels, saving, facts["electric_heat"])
     except (KeyError, TypeError, ValueError, zipfile.BadZipFile):
         return None

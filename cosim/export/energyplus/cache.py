@@ -6,29 +6,13 @@ from collections.abc import Collection, Sequence
 from pathlib import Path
 
 from cosim.common.errors import InputError, collect_warnings, warn
+from cosim.common.locks import wait_for_turn
 from cosim.common.storage import cache_folder, written_whole
 from cosim.export.energyplus.archive import digest, write_archive
 from cosim.export.energyplus.build import tried_files
-from cosim.export.energyplus.building import Building, building_in
 from cosim.export.energyplus.interface import engine_settings
-from cosim.export.energyplus.model import SETPOINTS, Model, prepare_model
+from cosim.export.energyplus.model import Model, prepare_model
 from cosim.export.energyplus.trial import Progress
-
-
-def describe_building(
-    idf: Path,
-    weather: Path,
-    *,
-    actuators: Collection[str] = SETPOINTS,
-    zones: Sequence[str] | None = None,
-    energyplus: str | Path | None = None,
-    progress: Progress | None = None,
-) -> Building:
-    """The zones, step, fuels and daylight saving of the FMU that `cached_fmu` gives for these arguments."""
-    fmu = cached_fmu(idf, weather, actuators=actuators, zones=zones, energyplus=energyplus, progress=progress)
-    if (building := building_in(fmu)) is None:
-        raise InputError(f"{fmu} is damaged. Delete it, and it will be built again")
-    return building
 
 
 def cached_fmu(
@@ -43,32 +27,34 @@ def cached_fmu(
     """The FMU of this building and weather, from the folder COSIM_CACHE or else the user's cache folder.
 
     `actuators` are a scenario's: "setpoints" keeps the building's own HVAC, and the others take ideal loads.
-    The rest is as for `export_energyplus`.
-
-    Processes that build it at the same time need no lock: each renames a complete, identical file into place.
+    The rest is as for `export_energyplus`. A process that finds another building it waits, and takes that.
     """
     model = prepare_model(idf, weather, actuators, zones, energyplus)
     cache = cache_folder()
     folder = cache / "energyplus" / _key(model)
     fmu, remarks = folder / f"{idf.stem}.fmu", folder / "warnings.txt"
-    if zipfile.is_zipfile(fmu):
-        if remarks.exists():
-            warn(remarks.read_text(encoding="utf-8"))
-        return fmu
-    try:
-        folder.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"the cache folder {cache} cannot be made: {error.strerror}. Set COSIM_CACHE to another folder"
-        ) from error
+    if not zipfile.is_zipfile(fmu):
+        try:
+            folder.parent.mkdir(parents=True, exist_ok=True)
+        except OSError as error:
+            raise InputError(
+                f"the cache folder {cache} cannot be made: {error.strerror}. Set COSIM_CACHE to another"
+            ) from error
+        with wait_for_turn(fmu):
+            if not zipfile.is_zipfile(fmu):
+                _build(model, fmu, remarks, progress)
+    if remarks.exists():
+        warn(remarks.read_text(encoding="utf-8"))
+    return fmu
+
+
+def _build(model: Model, fmu: Path, remarks: Path, progress: Progress | None) -> None:
     with collect_warnings() as warnings:
         files = tried_files(model, progress=progress)
     # What EnergyPlus said of the model holds for every later run too, so no FMU is kept without it.
     if warnings:
         _keep_remarks("\n".join(warnings), remarks)
-        warn("\n".join(warnings))
     write_archive(files, fmu)
-    return fmu
 
 
 def _keep_remarks(text: str, path: Path) -> None:

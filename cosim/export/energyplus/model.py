@@ -10,7 +10,7 @@ from cosim.common.errors import InputError, suggest, warn
 from cosim.export.energyplus.ideal_loads import ideal_zones
 from cosim.export.energyplus.idf import Entry, entry, format_idf, place, select
 from cosim.export.energyplus.installation import Installation, find_installation
-from cosim.export.energyplus.own_hvac import is_metered, thermostat_zones
+from cosim.export.energyplus.own_hvac import heats_electrically, is_metered, thermostat_zones
 from cosim.export.energyplus.source import read_building
 from cosim.export.energyplus.templates import expand_templates
 from cosim.export.energyplus.transition import convert
@@ -55,6 +55,7 @@ class Model:
     metered: bool  # it has HVAC that EnergyPlus meters
     daylight_saving: tuple[str, ...]  # its first and last day as EnergyPlus words them, or nothing
     installation: Installation
+    electric_heat: bool  # most of its coils and heaters are electric
 
     @property
     def own_hvac(self) -> bool:
@@ -92,7 +93,19 @@ def prepare_model(
     saving = next(((each[0], each[1]) for each in select(entries, _DAYLIGHT_SAVING)), saving)
     entries, files = _gather_files([*_replace_run_control(entries), *gain_objects(chosen)], idf)
     files |= {"model.idf": format_idf(entries).encode(), "weather.epw": weather.text.encode()}
-    return Model(idf, weather_file, files, chosen, weather, options, actuators, metered, saving, installation)
+    return Model(
+        idf,
+        weather_file,
+        files,
+        chosen,
+        weather,
+        options,
+        actuators,
+        metered,
+        saving,
+        installation,
+        heats_electrically(entries),
+    )
 
 
 def _checked(actuators: Collection[str]) -> tuple[str, ...]:

@@ -9,6 +9,21 @@ from cosim.export.energyplus.zones import IDEAL_LOADS, Zone, listing, members, n
 
 _OTHER_THERMOSTATS = ("ZoneControl:Thermostat:StagedDualSetpoint", "ZoneControl:Thermostat:ThermalComfort")
 _RADIANT = ("RADIANT", "VENTILATEDSLAB")  # in the name of the type
+_ELECTRIC_HEAT = (
+    *("Coil:Heating:Electric*", "Coil:Heating:DX:*", "Coil:Heating:WaterToAirHeatPump:*"),
+    *("ZoneHVAC:Baseboard:Convective:Electric", "ZoneHVAC:Baseboard:RadiantConvective:Electric"),
+    "ZoneHVAC:LowTemperatureRadiant:Electric",
+)
+_OTHER_HEAT = (
+    *("Coil:Heating:Fuel", "Coil:Heating:Gas:MultiStage", "Coil:Heating:Water", "Coil:Heating:Steam"),
+    *("ZoneHVAC:Baseboard:Convective:Water", "ZoneHVAC:Baseboard:RadiantConvective:Water"),
+    *("ZoneHVAC:Baseboard:RadiantConvective:Steam", "ZoneHVAC:HighTemperatureRadiant"),
+    *("ZoneHVAC:LowTemperatureRadiant:VariableFlow", "ZoneHVAC:LowTemperatureRadiant:ConstantFlow"),
+)
+
+
+class NoThermostat(InputError):
+    """No zone of the building has a set-point to move."""
 
 
 def thermostat_zones(
@@ -25,7 +40,7 @@ def thermostat_zones(
     if not chosen:
         lack = "ZoneControl:Thermostat" if any(zone.equipment for zone in zones) else "thermostat and HVAC"
         because = f": {remark}" if unusable else ""
-        raise InputError(
+        raise NoThermostat(
             f"{path}: no zone has a {lack}, so there is no set-point to move{because}. "
             "Add a thermostat, or name the zones to control and give them ideal loads (--hvac ideal, or the "
             'actuators "air", "heating" or "cooling")'
@@ -65,3 +80,8 @@ def is_metered(zones: list[Zone], path: Path) -> bool:
             "and cooling as EnergyPlus does: by default as district energy, at an efficiency of 1"
         )
     return real
+
+
+def heats_electrically(entries: list[Entry]) -> bool:
+    """Whether at least half of the coils and heaters are electric."""
+    return len(select(entries, *_ELECTRIC_HEAT)) >= len(select(entries, *_OTHER_HEAT))

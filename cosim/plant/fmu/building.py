@@ -4,23 +4,26 @@ from contextlib import closing
 from functools import lru_cache
 from pathlib import Path
 
+from cosim.common import limits
 from cosim.common.arrays import Array
 from cosim.common.package import toolkit
 from cosim.common.storage import file_digest, file_stamp
+from cosim.export.energyplus.building import building_in
 from cosim.plant.fmu.opening import open_fmu
 from cosim.plant.fmu.reading.description import describe
-from cosim.plant.fmu.reading.locating import fmu_of
 from cosim.plant.fmu.wiring.scenario_checks import check_reach
 from cosim.plant.protocol import Opened, Plant, PlantInput
 from cosim.scenario.durations import seconds
-from cosim.scenario.paths import locate, shipped_plants
+from cosim.scenario.paths import shipped_plants
+from cosim.scenario.plant import PlantSettings
 from cosim.scenario.schema import Scenario
-from cosim.world.conditions import Conditions, weather_path
+from cosim.world.building import plant_fmu
+from cosim.world.conditions import Conditions
 
 
 def open_building(scenario: Scenario, conditions: Conditions, model: toolkit.Model) -> Opened:
     """Open the FMU, and check that all that the scenario sets can reach it."""
-    path = _fmu_path(scenario)
+    path = plant_fmu(scenario)
     plant = _fmu(scenario, path, model.commands)
     try:
         check_reach(scenario, conditions, describe(path), plant.driven_by)
@@ -32,17 +35,14 @@ def open_building(scenario: Scenario, conditions: Conditions, model: toolkit.Mod
 
 def initial_temperature(scenario: Scenario, conditions: Conditions, space: toolkit.InputSpace) -> Array:
     """Where the FMU's zones start."""
-    with closing(_fmu(scenario, _fmu_path(scenario), space)) as fmu:
+    with closing(_fmu(scenario, plant_fmu(scenario), space)) as fmu:
         return fmu.start(PlantInput.at(conditions, 0, space.by_name(space.rest))).temperature
 
 
-def _fmu_path(scenario: Scenario) -> Path:
-    source = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
-    return fmu_of(source, weather_path(scenario), "plant.fmu")
-
-
 def _fmu(scenario: Scenario, path: Path, space: toolkit.InputSpace) -> Plant:
-    settings = scenario.plant
+    settings, timeout = scenario.plant, seconds(scenario.plant.timeout)
+    if settings.timeout == PlantSettings().timeout and building_in(path):
+        timeout = limits.ENERGYPLUS_TRIAL_SECONDS  # one call sizes the building and warms it up
     return open_fmu(
         path,
         space=space,
@@ -52,7 +52,7 @@ def _fmu(scenario: Scenario, path: Path, space: toolkit.InputSpace) -> Plant:
         parameters=settings.parameters,
         inputs=list(settings.inputs),
         record=settings.record,
-        timeout=seconds(settings.timeout),
+        timeout=timeout,
         trusted=path in shipped_plants().values(),
         trapezoid=settings.sample is not None,
     )

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from cosim.common.errors import InputError, RunError, warn
 from cosim.common.package import toolkit
+from cosim.export.energyplus.building import building_in
 from cosim.plant.fmu.plant import FmuPlant
 from cosim.plant.fmu.reading import lbnl
 from cosim.plant.fmu.reading.description import MODEL_EXCHANGE, Description, describe
@@ -56,6 +57,7 @@ def open_fmu(
         parameters=settings(fmu, parameters, clock.start.year),
         written=[variable.slot for variable in wiring.written],
         read=[variable.slot for variable in wiring.read],
+        log_categories=["logStatusWarning"] if building_in(path) else [],
     )
     if fmu.problems:
         warn(

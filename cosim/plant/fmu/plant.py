@@ -5,6 +5,7 @@ from datetime import timedelta
 import numpy as np
 
 from cosim.common.errors import RunError, warn
+from cosim.common.stages import tell_stage
 from cosim.plant.fmu.running.job import Fault, Runner
 from cosim.plant.fmu.running.logs import quote
 from cosim.plant.fmu.wiring.channels import CONDITIONS
@@ -51,7 +52,9 @@ class FmuPlant:
         self._check_open()
         try:
             sent = translation.to_fmu(inputs)
+            tell_stage(f"{self._name}: starting")
             outputs = self._runner.start(sent)
+            tell_stage("")
             for _ in range(self._timing.lead_in):
                 outputs = self._runner.advance(sent)
             zones = translation.temperatures(outputs)

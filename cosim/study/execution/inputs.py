@@ -13,7 +13,7 @@ from cosim.common import limits, shipped
 from cosim.common.errors import InputError, RunError
 from cosim.common.package import toolkit
 from cosim.common.storage import file_digest, file_stamp
-from cosim.export.energyplus.cache import cached_fmu
+from cosim.export.energyplus.source import is_building
 from cosim.plant.fmu.reading.locating import suits_energyplus
 from cosim.results.summary import versions
 from cosim.scenario.durations import seconds
@@ -23,7 +23,7 @@ from cosim.scenario.schema import Scenario
 from cosim.study.execution.jobs import Context, Job
 from cosim.study.execution.objects import pickled
 from cosim.study.schema import Study
-from cosim.world.conditions import weather_path
+from cosim.world.building import plant_fmu, weather_path
 
 _NO_PART_OF_A_RUN = {"cli", "export", "fitting", "report", "study"}
 
@@ -36,7 +36,7 @@ class Inputs:
         self._objects = {label: pickled(controller) for label, controller in objects.items()}
         self._files: dict[Path, tuple[str, object]] = {}  # each one's digest, and its stamp at that time
         self._needs: dict[str, list[str]] = {}  # by path: the digests of the file and of its imports
-        self._fmus: dict[tuple[Path, Path], Path] = {}
+        self._fmus: dict[tuple[Path, str], Path] = {}
         self._further = [self._digests(name) for name in study.files]
         self.context = Context(
             {label: content for label, (content, _) in self._objects.items()},
@@ -54,20 +54,22 @@ class Inputs:
         if scenario.plant.model or (scenario.plant.ideal and scenario.plant.initial_temperature is not None):
             return None
         path = locate(scenario.plant.fmu, shipped_plants(), "plant.fmu")
-        if path.suffix.lower() not in (".idf", ".mo"):
+        if not is_building(path) and path.suffix.lower() != ".mo":
             return path
         weather = weather_path(scenario)
         if path.suffix.lower() == ".mo" or not suits_energyplus(weather):
             return None  # the rehearsal says what is wrong
-        if (path, weather) not in self._fmus:
-            self._fmus[path, weather] = cached_fmu(path, weather)
-        return self._fmus[path, weather]
+        made_for = (path, repr((weather, scenario.actuators, scenario.zones, scenario.plant.energyplus)))
+        if made_for not in self._fmus:
+            self._fmus[made_for] = plant_fmu(scenario)
+        return self._fmus[made_for]
 
     def job(self, scenario: Scenario, label: str, *, rehearsal: bool = False) -> Job:
         tables = scenario.model_dump(exclude_none=True, exclude={"name", "description", "controllers"})
         fmu = self.fmu(scenario)
         if fmu and fmu not in shipped_plants().values():
             tables["plant"]["fmu"] = str(fmu)
+            tables["plant"].pop("energyplus", None)
         job = Job(tables, label if label in self._objects else None, rehearsal)
         self.key(job)
         return job

@@ -11,7 +11,7 @@ from benchmarks.energyplus_examples import EXAMPLES, WEATHER, fmu_run, gaps, pla
 from cosim.common.errors import InputError, collect_warnings
 from cosim.export.energyplus.build import export_energyplus
 from cosim.export.energyplus.building import BuildingZone, building_in
-from cosim.export.energyplus.cache import cached_fmu, describe_building
+from cosim.export.energyplus.cache import cached_fmu
 from cosim.export.energyplus.daylight_saving import day_in
 from cosim.export.energyplus.model import prepare_model
 from tests.support import idfs
@@ -159,14 +159,13 @@ def test_the_zones_named_are_controlled_in_that_order_and_the_start_tells_its_st
     monkeypatch.setenv("COSIM_CACHE", str(tmp_path))
     idf, stages = EXAMPLES / "RefBldgSmallOfficeNew2004_Chicago.idf", []
     zones = ["perimeter_zn_2", "Core_ZN"]
-    building = describe_building(idf, idfs.CHICAGO, zones=zones, progress=stages.append)
+    fmu = cached_fmu(idf, idfs.CHICAGO, actuators=["setpoints"], zones=zones, progress=stages.append)
+    building = building_in(fmu)
     assert [zone.name for zone in building.zones] == ["Perimeter_ZN_2", "Core_ZN"]
     assert [zone.floor_area for zone in building.zones] == pytest.approx([67.3, 149.66], abs=0.01)
     assert building.daylight_saving_days(2019) == (date(2019, 3, 10), date(2019, 11, 3))
     assert stages[1:3] == [f"{idf.name}: sizing", f"{idf.name}: warming up, day 1"]
-    with running(
-        cached_fmu(idf, idfs.CHICAGO, actuators=["setpoints"], zones=zones), seconds(1, 15, 9)
-    ) as office:
+    with running(fmu, seconds(1, 15, 9)) as office:
         assert office["energy"] == office["fuel"] == 0
         office["enable[2]"], office["heating_setpoint[2]"] = True, 23.0
         office.step(12)

@@ -201,9 +201,8 @@ class EnergyPlusSlave(Fmi2Slave):
                 self.time += step
                 for key, zones in self.remarked.items():
                     zones.update({zone: False for zone in answer.get(key, ()) if zone not in zones})
-                self.name_zones("ignoring")
-                if round(self.time) % 86400 == 0 or abs(self.time - (self.stop_time or math.inf)) < 1e-3:
-                    self.name_zones("astray")
+                if abs(self.time - self.stop_time if self.stop_time else round(self.time) % 86400) < 1e-3:
+                    self.name_zones()
         except BaseException as error:
             self.fail(error)
         return not self.failed
@@ -213,14 +212,15 @@ class EnergyPlusSlave(Fmi2Slave):
             self.simulation.close()
         self.simulation = None
         if not self.failed:
-            self.name_zones("astray")
+            self.name_zones()
 
-    def name_zones(self, key: str) -> None:
+    def name_zones(self) -> None:
         """Name each zone that has not followed its set-points once, in few messages: importers keep few."""
-        if new := [zone for zone, told in self.remarked[key].items() if not told]:
-            self.remarked[key].update(dict.fromkeys(new, True))
-            names = ", ".join(f'"{zone}"' for zone in new)
-            self.tell(f"{REMARKS[key]} {names}", Fmi2Status.warning)
+        for key, zones in self.remarked.items():
+            if new := [zone for zone, told in zones.items() if not told]:
+                zones.update(dict.fromkeys(new, True))
+                names = ", ".join(f'"{zone}"' for zone in new)
+                self.tell(f"{REMARKS[key]} {names}", Fmi2Status.warning)
 
     def mention_leap_day(self) -> None:
         now = self.new_year + timedelta(seconds=round(self.time))

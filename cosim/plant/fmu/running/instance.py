@@ -27,6 +27,8 @@ class Instance:
         self._steps = 0
         self._running = False
         values = [value.encode() if isinstance(value, str) else value for _, value in job.parameters]
+        if job.log_categories:
+            self._fmu.setDebugLogging(True, job.log_categories)
         try:
             Batch(self._fmu, job.major, "Set", [slot for slot, _ in job.parameters]).write(values)
         except FMICallException as error:

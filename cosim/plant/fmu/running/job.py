@@ -41,6 +41,7 @@ class Job:
     parameters: Sequence[tuple[Slot, Value]] = ()
     written: Sequence[Slot] = ()
     read: Sequence[Slot] = ()
+    log_categories: Sequence[str] = ()  # to turn on, for an FMU that is silent otherwise
 
 
 class Runner(Protocol):
