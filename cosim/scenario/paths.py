@@ -53,7 +53,12 @@ def map_paths(value: Any, change: Callable[[str], str], key: tuple[str, ...] = (
         return [map_paths(entry, change, key) for entry in value]
     if not isinstance(value, str) or not value:
         return value
-    if key in (("controller", "type"), ("controllers",)):
+    if key in (
+        ("controller", "type"),
+        ("controller", "cost"),
+        ("controller", "constraints"),
+        ("controllers",),
+    ):
         own = own_controller(value)
         return f"{change(own[0])}:{own[1]}{':' if own[2] else ''}{own[2]}" if own else value
     if key == ("plant", "fmu"):

@@ -145,7 +145,7 @@ class Scenario(ActuatorTables):
             "replan": controller.horizon + self.in_steps(controller.replan),
             "lead": self.in_steps(controller.lead) + 1,
         }
-        own = (steps for key, steps in needs.items() if controller.type in (controller.users(key) or ()))
+        own = (steps for key, steps in needs.items() if controller.uses(key))
         rule = self.in_steps("1d") * 2 if controller.type == "rule" else 0
         return max(self.in_steps(self.forecast.length), rule, *own)
 
