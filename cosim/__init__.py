@@ -17,6 +17,7 @@ _HOMES = {
     "Result": "results.result",
     "RunError": "common.errors",
     "Scenario": "scenario.schema",
+    "Session": "simulation.session",
     "Study": "study.schema",
     "StudyResult": "study.result",
     "compare": "simulation.runs",
@@ -26,6 +27,7 @@ _HOMES = {
     "inspect_fmu": "inspection.inspection",
     "load": "scenario.loading",
     "load_study": "study.loading",
+    "make_env": "learning.making",
     "plot": "results.report.charts",
     "read_result": "results.files",
     "read_study": "study.result",
@@ -42,12 +44,14 @@ if TYPE_CHECKING:
     from cosim.export.modelica.build import export_modelica
     from cosim.fitting.fit import Fit, fit
     from cosim.inspection.inspection import inspect_fmu
+    from cosim.learning.making import make_env
     from cosim.results.files import read_result
     from cosim.results.report.charts import plot
     from cosim.results.result import Comparison, Result
     from cosim.scenario.loading import load
     from cosim.scenario.schema import Scenario
     from cosim.simulation.runs import compare, run
+    from cosim.simulation.session import Session
     from cosim.study.loading import load_study
     from cosim.study.result import StudyResult, read_study
     from cosim.study.running import run_study

@@ -9,7 +9,7 @@ ROOT = Path(__file__).resolve().parents[1]
 LAYERS = (
     *("controllers", "common", "scenario", "export", "plant.fmu.reading", "world", "control"),
     *("plant.protocol", "plant.fmu.running", "plant.fmu.wiring", "plant"),
-    *("results", "simulation", "fitting", "inspection", "study", "cli", "__main__"),
+    *("results", "simulation", "fitting", "inspection", "study", "learning", "cli", "__main__"),
 )
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts): path

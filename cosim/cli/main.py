@@ -14,6 +14,9 @@ import typer
 from cosim.cli import fits, fmus, runs, studies
 from cosim.cli.terminal import WarningPrinter, complain
 from cosim.common.errors import InputError, RunError
+from cosim.common.interrupts import exit_soon_after_interrupt
+
+_SHOW_CURSOR = b"\x1b[?25h\n"  # which a progress bar hides
 
 app = typer.Typer(
     help="Co-simulate building FMUs with their controllers, and test how robust those are.",
@@ -67,5 +70,6 @@ def main() -> None:
         if reconfigure := getattr(stream, "reconfigure", None):
             reconfigure(errors="replace")  # a legacy console cannot show every sign
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    exit_soon_after_interrupt(_SHOW_CURSOR * os.isatty(2) + b"error: interrupted\n")
     logging.getLogger("cosim").addHandler(WarningPrinter())
     app(prog_name="cosim")

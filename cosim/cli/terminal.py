@@ -7,6 +7,8 @@ from contextlib import contextmanager
 from functools import cache
 from typing import TYPE_CHECKING
 
+from cosim.common.stages import watch_stages
+
 if TYPE_CHECKING:
     from rich.console import Console
     from rich.table import Table
@@ -66,4 +68,5 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     )
     with progress.Progress(*columns, console=errors, transient=True, disable=not errors.is_terminal) as bar:
         task = bar.add_task(plain(title), total=None)
-        yield lambda done, total: bar.update(task, completed=done, total=total)
+        with watch_stages(lambda stage: bar.update(task, description=plain(stage or title))):
+            yield lambda done, total: bar.update(task, completed=done, total=total)

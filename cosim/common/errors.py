@@ -10,11 +10,27 @@ from types import ModuleType
 
 
 class InputError(ValueError):
-    """The user's input cannot be used. The message says what, where and what to do. Exit status 2."""
+    """The input cannot be used. The message says what, where and what to do. A command exits with status 2.
+
+    Examples
+    --------
+    >>> try:
+    ...     cosim.load("paper", {"step": 10})
+    ... except cosim.InputError as error:
+    ...     print(error)
+    """
 
 
 class RunError(RuntimeError):
-    """A run that had started cannot go on, or its results cannot be stored. Exit status 1."""
+    """Work that had started cannot go on, or its results cannot be stored. A command exits with status 1.
+
+    Examples
+    --------
+    >>> try:
+    ...     session.step([0.5, 0.5])
+    ... except cosim.RunError:  # the plant has failed
+    ...     finished = session.result()
+    """
 
 
 _collected: ContextVar[list[str] | None] = ContextVar("warnings", default=None)
@@ -30,9 +46,9 @@ def warn(message: str) -> None:
 
 
 @contextmanager
-def collect_warnings() -> Iterator[list[str]]:
+def collect_warnings(into: list[str] | None = None) -> Iterator[list[str]]:
     """Gather what `warn` is told inside the block, without logging it."""
-    messages: list[str] = []
+    messages = [] if into is None else into
     token = _collected.set(messages)
     try:
         yield messages

@@ -1,7 +1,7 @@
 """The columns of a time series: their names and units, and the record as a table of them."""
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -55,50 +55,32 @@ def matcher(patterns: Iterable[str]) -> Callable[[str], object]:
     return re.compile("|".join(re.escape(each).replace(r"\{\}", r"\d+") for each in patterns)).fullmatch
 
 
-def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Model) -> pd.DataFrame:
-    """A row for each finished step, and a last one with the final state.
+def tabulate(
+    scenario: Scenario, world: World, record: Record, model: toolkit.Model, first: int = 0
+) -> pd.DataFrame:
+    """A row for each finished step from `first` on, and a last one with the state that was reached.
 
-    No detail or recorded output takes a name of the run's own, even where that column is left out.
+    No detail or recorded output takes a name of the run's own, even where that column is left out. Another
+    thread may be adding to the record meanwhile.
     """
-    rows, conditions, space = record.steps + record.started, world.conditions, model.commands
+    rows, conditions, space = slice(first, record.started + record.steps), world.conditions, model.commands
     is_setpoint = scenario.comfort.setpoint is not None
     tolerance = scenario.comfort.tolerance if is_setpoint else 0.0
     unknown_gain = conditions.plant_gain - conditions.gain[: len(conditions.plant_gain)]
-    # A step that failed half way may have left its move behind.
-    moves = (
-        record.reading,
-        record.command,
-        record.applied,
-        record.power,
-        record.delivered_heat,
-        record.status,
-    )
-    for applied in (*moves, *record.details.values()):
-        applied[record.steps] = None
-    acted = model.inputs_of(record.applied[:rows], record.delivered_heat[:rows])
-    power = record.power[:rows]
-    if rows and np.isnan(power[0]).any():  # the model stands in for a meter that the plant lacks
-        power = np.where(
-            np.isnan(power[0]),
-            model.power(record.temperature[:rows], acted, conditions.outdoor[:rows]),
-            power,
-        )
-        power[-1] = np.nan
-    fuel = {
-        FUEL: power[:, 1],
-        FUEL_PRICE: conditions.fuel_price,
-        FUEL_EMISSION_FACTOR: conditions.fuel_emission_factor,
-    }
-    inputs, commands = space.by_name(record.applied), space.by_name(record.command)
-    columns: dict[str, NDArray[Any] | None] = {
-        TIME: world.clock.times(),
-        TEMPERATURE: record.temperature,
-        **{column: inputs[name] for name, column in input_columns(space).items()},
-        OUTDOOR: conditions.outdoor,
-        POWER: power[:, 0],
-        **(fuel if scenario.uses_fuel else {}),
-        **({DELIVERED_HEAT: record.delivered_heat} if model.setpoints else {}),
-        STATUS: record.status,
+
+    def states(values: Mapping[str, NDArray[Any] | None]) -> dict[str, NDArray[Any]]:
+        return {name: each[rows] for name, each in dict(values).items() if each is not None}
+
+    def moves(values: Mapping[str, NDArray[Any] | None]) -> dict[str, NDArray[Any]]:
+        """Blank in the last row, where a step that is under way, or that failed, may have left its move."""
+        found = {name: each.copy() for name, each in states(values).items()}
+        for each in found.values():
+            each[-1:] = None
+        return found
+
+    applied, asked = space.by_name(record.applied), space.by_name(record.command)
+    fuel = {FUEL_PRICE: conditions.fuel_price, FUEL_EMISSION_FACTOR: conditions.fuel_emission_factor}
+    known = {
         SOLAR: 1000 * conditions.solar,
         GAIN: conditions.gain,
         UNKNOWN_GAIN: unknown_gain if unknown_gain.any() else None,
@@ -108,24 +90,30 @@ def tabulate(scenario: Scenario, world: World, record: Record, model: toolkit.Mo
         PRICE: conditions.price,
         EMISSION_FACTOR: conditions.emission_factor,
         **{column: conditions.minimum.get(name) for name, column in minimum_columns(space).items()},
-        READING: None if world.sensors.perfect else record.reading,
-        **{
-            column: None if world.dampers.perfect else commands[name]
-            for name, column in input_columns(space, commanded=True).items()
-        },
+    }
+    commands = {column: asked[name] for name, column in input_columns(space, commanded=True).items()}
+    columns = {
+        **states({TIME: world.clock.times(), TEMPERATURE: record.temperature}),
+        **moves({column: applied[name] for name, column in input_columns(space).items()}),
+        **states({OUTDOOR: conditions.outdoor}),
+        **moves({POWER: record.billed_power[:, 0]}),
+        **(moves({FUEL: record.billed_power[:, 1]}) | states(fuel) if scenario.uses_fuel else {}),
+        **moves({DELIVERED_HEAT: record.delivered_heat if model.setpoints else None, STATUS: record.status}),
+        **states(known),
+        **moves({READING: None if world.sensors.perfect else record.reading}),
+        **moves({} if world.dampers.perfect else commands),
     }
     own = matcher(own_columns(scenario, model))
+    groups = {"": columns, "controller.": moves(record.details), "plant.": states(record.recorded)}
     table: dict[str, Any] = {}
-    for prefix, group in (("", columns), ("controller.", record.details), ("plant.", record.recorded)):
+    for prefix, group in groups.items():
         for name, values in group.items():
-            for column, series in _split(name, None if values is None else values[:rows]).items():
+            for column, series in _split(name, values).items():
                 table[prefix + column if prefix and (own(column) or column in table) else column] = series
     return pd.DataFrame(table)
 
 
-def _split(name: str, values: NDArray[Any] | None) -> dict[str, Any]:
-    if values is None:
-        return {}
+def _split(name: str, values: NDArray[Any]) -> dict[str, Any]:
     if values.dtype == object:
         return {name: pd.array([None if text in (None, "") else str(text) for text in values], dtype="str")}
     if values.ndim == 1:

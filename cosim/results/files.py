@@ -6,22 +6,31 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from pathlib import Path
 
-from cosim.common.errors import InputError
-from cosim.results.folder import replacing
+from cosim.common.errors import InputError, warn
+from cosim.common.storage import written_whole
+from cosim.results.folder import UNFINISHED, holds_finished_work, replacing
 from cosim.results.result import Comparison, Result
-from cosim.results.summary import RESULT_FORMAT
+from cosim.results.step_log import with_figures
+from cosim.results.summary import INTERRUPTED, PARTIAL, RESULT_FORMAT
 from cosim.results.tables import read_csv, read_json, write_csv, write_json
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 
 
 def save_result(result: Result, folder: Path, *, report: bool = True) -> None:
+    """A run that was stopped displaces no finished result, and after Ctrl-C nobody waits for a report."""
+
     def draw(staging: Path) -> None:
         from cosim.results.report.pages import write_run_report  # Matplotlib is slow to import
 
         write_run_report(result, staging)
 
-    _save(folder, partial(_write_result, result), draw if report else None)
+    interrupted = result.summary.get("error") == INTERRUPTED
+    if (interrupted or result.summary["status"] == PARTIAL) and holds_finished_work(folder):
+        keep_unfinished(result, folder / UNFINISHED)
+        warn(f"the earlier result in {folder} is kept. This run's steps are in {folder / UNFINISHED}")
+    else:
+        _save(folder, partial(_write_result, result), draw if report and not interrupted else None)
 
 
 def save_comparison(comparison: Comparison, folder: Path, *, report: bool = True) -> None:
@@ -71,16 +80,57 @@ def _save(folder: Path, write: Callable[[Path], None], draw: Callable[[Path], No
 
 
 def read_result(folder: str | os.PathLike[str]) -> Result:
-    """Open the folder of one run: what `run` wrote, or one controller's folder of a comparison."""
+    """Open the stored result of one run.
+
+    Parameters
+    ----------
+    folder : path
+        What `run` wrote, or one controller's folder of a comparison.
+
+    Returns
+    -------
+    Result
+        If the run was killed, or is still going on, it has the steps that were written. Its
+        ``summary["status"]`` is then "partial", and a warning says so. Where the folder also holds an earlier
+        result, that is returned, and a warning names the folder of the unfinished run.
+
+    Examples
+    --------
+    >>> cosim.read_result("results/paper-run").summary["energy_kWh"]
+    """
     folder = Path(folder)
-    if not (folder / "timeseries.csv").is_file():
-        raise InputError(f"{folder} has no timeseries.csv; name the folder of one run")
-    summary = read_json(folder / "summary.json", RESULT_FORMAT)
-    return Result(
-        scenario=load(folder / "scenario.toml"),
-        timeseries=read_csv(folder / "timeseries.csv"),
-        summary=summary,
-    )
+    places = (folder, folder / UNFINISHED, folder.parent / UNFINISHED / folder.name)
+    found = [place for place in places if (place / "timeseries.csv").is_file()]
+    if not found:
+        inside = sorted(str(path.parent) for path in folder.glob(f"{UNFINISHED}/*/timeseries.csv"))
+        hint = f", such as {inside[0]}" if inside else ""
+        raise InputError(f"{folder} has no timeseries.csv; name the folder of one run{hint}")
+    place = found[0]
+    summary, scenario = read_json(place / "summary.json", RESULT_FORMAT), load(place / "scenario.toml")
+    result = Result(scenario=scenario, timeseries=read_csv(place / "timeseries.csv"), summary=summary)
+    if "steps" not in summary:
+        result = with_figures(result, place / "timeseries.csv")
+    if summary.get("status") == PARTIAL:
+        warn(f"{place} is a partial result: {result.summary['error']}")
+    for later in found[1:]:
+        warn(f"{folder} holds an earlier result. The steps of a later run, which did not end, are in {later}")
+    return result
+
+
+def keep_unfinished(result: Result, folder: Path) -> None:
+    """Write the numbers into a folder under `UNFINISHED`, in the place of the run's `StepLog`."""
+    try:
+        # The summary comes last: until then the log's stands, which suits any number of rows.
+        with (
+            written_whole(folder / "summary.json") as summary,
+            written_whole(folder / "timeseries.csv") as timeseries,
+            written_whole(folder / "scenario.toml") as scenario,
+        ):
+            write_json(result.summary, summary)
+            write_csv(result.timeseries, timeseries)
+            scenario.write_text(result.scenario.to_toml(), encoding="utf-8")
+    except OSError as error:
+        warn(f"the run could not be kept in {folder}: {error.strerror}")
 
 
 def folder_names(labels: Iterable[str]) -> list[str]:

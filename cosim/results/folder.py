@@ -1,6 +1,7 @@
 """Result folders: written whole or not at all, and never over anything that is not an earlier result."""
 
 import json
+import re
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -8,8 +9,13 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cosim.common.errors import InputError, RunError
+from cosim.common.interrupts import uninterrupted
 from cosim.common.locks import LOCK, locked
 
+UNFINISHED = "partial_run"  # the folder, within a result's, that has the steps of a run that has not ended
+_UNFINISHED_FILE = re.compile(
+    UNFINISHED + r"/([^/]+/)?(timeseries\.csv|summary\.json|scenario\.toml|\.\w+\.partial)"
+)
 _MANIFEST = ".cosim-files.json"  # what was written here, and so may be replaced
 _STAGING = ".cosim-partial-"
 _LITTER = (".DS_Store", "Thumbs.db", "desktop.ini")  # left by file managers
@@ -21,9 +27,8 @@ def claim_folder(folder: Path | None) -> Iterator[None]:
     if folder is None:
         yield
         return
-    with locked(
-        folder / LOCK, f"another command is writing to {folder}; wait for it, or name another folder"
-    ):
+    refusal = f"another command is writing to {folder}; wait for it, or name another folder"
+    with locked(folder / LOCK, refusal):
         check_folder(folder)
         yield
 
@@ -45,6 +50,14 @@ def check_folder(folder: Path) -> None:
         raise InputError(f"results cannot be written to {folder}: {error.strerror}") from None
 
 
+def holds_finished_work(folder: Path) -> bool:
+    """Whether there is an earlier result, other than that of a run that ended early."""
+    with suppress(OSError, ValueError):
+        if "error" in json.loads((folder / "summary.json").read_bytes()):
+            return False
+    return (folder / _MANIFEST).exists()
+
+
 @contextmanager
 def replacing(folder: Path) -> Iterator[Path]:
     """Yield an empty folder to write into. Only if that succeeds does it replace what `folder` holds."""
@@ -58,7 +71,8 @@ def replacing(folder: Path) -> Iterator[Path]:
         old.mkdir()
         yield new
         (new / _MANIFEST).write_text(json.dumps(list(_files(new))), encoding="utf-8")
-        _swap(folder, new, old)
+        with uninterrupted:
+            _swap(folder, new, old)
     except OSError as error:
         raise RunError(
             f"the results could not be written to {folder}: {error.strerror}. What it held is unchanged"
@@ -97,4 +111,4 @@ def _strangers(folder: Path) -> Iterator[str]:
     ours: set[str] = set()
     with suppress(FileNotFoundError, ValueError, TypeError):
         ours = {_MANIFEST, *json.loads((folder / _MANIFEST).read_text(encoding="utf-8"))}
-    return (name for name in _files(folder) if name not in ours)
+    return (name for name in _files(folder) if name not in ours and not _UNFINISHED_FILE.fullmatch(name))

@@ -16,7 +16,7 @@ from cosim.results import columns
 from cosim.scenario.schema import Scenario
 
 _HOUR = 3600.0
-_DEMAND_WINDOW = 900.0  # s
+DEMAND_WINDOW = 900.0  # s
 _FINAL_WINDOW = 6 * _HOUR
 
 
@@ -126,8 +126,8 @@ def energy(trace: Trace) -> float:
 
 def peak(trace: Trace) -> float:
     """The highest mean electric power over the quarter hours of the run."""
-    count = math.ceil(trace.time[-1] / _DEMAND_WINDOW)
-    edges = np.minimum(np.arange(count + 1) * _DEMAND_WINDOW, trace.time[-1])
+    count = math.ceil(trace.time[-1] / DEMAND_WINDOW)
+    edges = np.minimum(np.arange(count + 1) * DEMAND_WINDOW, trace.time[-1])
     meter = np.interp(edges, trace.time, np.append(0.0, np.cumsum(trace.used[:, 0])))
     return float(np.max(np.diff(meter) / np.diff(edges)) * _HOUR)
 

@@ -20,6 +20,7 @@ class Record:
         self.temperature, self.reading, self.delivered_heat = np.full((3, steps + 1, zones), np.nan)
         self.command, self.applied = np.full((2, steps + 1, inputs), np.nan)
         self.power = np.full((steps + 1, 2), np.nan)  # kW of electricity and of the other fuel, where metered
+        self.billed_power = self.power.copy()  # the same, with the model standing in for a missing meter
         self.status = np.full(steps + 1, None, dtype=object)
         self.details: dict[str, NDArray[Any]] = {}
         self.recorded: dict[str, NDArray[Any]] = {}
@@ -33,12 +34,19 @@ class Record:
         self.started = True
 
     def add(
-        self, reading: Array, move: Move, applied: Array, output: PlantOutput, heat: Array | None
+        self,
+        reading: Array,
+        move: Move,
+        applied: Array,
+        output: PlantOutput,
+        heat: Array | None,
+        billed: Array,
     ) -> None:
         k = self.steps
         self.reading[k], self.status[k] = reading, move.status
         self.command[k], self.applied[k] = move.inputs, applied
         self.power[k], self.delivered_heat[k] = (output.power, output.fuel), heat  # None becomes NaN
+        self.billed_power[k] = billed
         try:
             self._store(self.details, k, move.details)
         except (TypeError, ValueError, AttributeError) as error:

@@ -1,4 +1,4 @@
-"""The closed loop, a step at a time: observe, apply, record."""
+"""The plant's side of the closed loop: read the sensors, apply a checked move, record the step."""
 
 from collections.abc import Callable
 
@@ -77,7 +77,8 @@ class Loop:
 
     def observe(self) -> toolkit.Observation:
         world, k, previous = self._world, self.record.steps, self._space.by_name(self._previous)
-        self._reading, fresh = world.sensors.read(k, self.record.temperature)
+        late = int(self.done)  # no faults are drawn for the final state, so it takes the last step's
+        self._reading, fresh = world.sensors.read(k - late, self.record.temperature[late:])
         forecast = world.forecaster.at(k)
         return toolkit.Observation(
             time=k * world.clock.step,
@@ -106,7 +107,10 @@ class Loop:
             command, applied = (np.where(released, np.nan, each) for each in (command, applied))
         if self._model.setpoints:
             self._heat = self._delivered_heat(self._output, applied, k)
-        self.record.add(self._reading, move._replace(inputs=command), applied, self._output, self._heat)
+        billed = self._billed_power(applied, k)
+        self.record.add(
+            self._reading, move._replace(inputs=command), applied, self._output, self._heat, billed
+        )
         self._previous = command
 
     def _inputs(self, forecast: toolkit.Forecast) -> toolkit.InputSpace:
@@ -115,6 +119,16 @@ class Loop:
                 {name: least[0] for name, least in forecast.minimum.items()}
             )
         return self._space
+
+    def _billed_power(self, applied: Array, k: int) -> Array:
+        """The kW of each fuel. The model stands in for a meter that the plant lacks."""
+        known, output = self._world.conditions, self._output
+        power = np.array((output.power, output.fuel), dtype=np.float64)
+        if output.power is None or (output.fuel is None and known.fuel_price is not None):
+            acted = self._model.inputs_of(applied, self._heat)
+            modelled = self._model.power(self.record.temperature[k], acted, known.outdoor[k])[0]
+            return np.where(np.isnan(power), modelled, power)
+        return power
 
     def _delivered_heat(self, output: PlantOutput, setpoints: Array, k: int) -> Array:
         if output.delivered_heat is not None:

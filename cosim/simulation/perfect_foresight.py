@@ -14,6 +14,7 @@ from cosim.control.task import task_of
 from cosim.results.columns import LOWER, TEMPERATURE, UPPER, zone_values
 from cosim.results.kpis import Trace
 from cosim.results.result import Result
+from cosim.results.summary import INTERRUPTED
 from cosim.scenario.schema import Scenario
 from cosim.simulation.simulation import Simulation
 from cosim.world.conditions import sample_conditions
@@ -39,6 +40,8 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
     the model matches the plant without a look at the plant's parameters.
     """
     steps, zones = scenario.clock.steps, scenario.zone_count
+    if scenario.missing_model:
+        return "controller.model has not been fitted"
     if steps * zones > limits.BOUND_ZONE_STEPS:
         return f"the run has more than {limits.BOUND_ZONE_STEPS:,} steps times zones"
     with collect_warnings():  # the runs have given them already
@@ -74,6 +77,8 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
         rows = zip(plan.inputs, air[1:], planner.horizon.lower[1:], planner.horizon.upper[1:], strict=True)
         commands = [toolkit.setpoints_for(model, *row) for row in rows]
     played = Simulation(scenario, Playback(commands), "bound").run()
+    if played.summary.get("error") == INTERRUPTED:
+        raise KeyboardInterrupt
     if played.summary["status"] != "completed":
         return f"the best plan could not be played on the plant: {played.summary['error']}"
     return _mismatch(air, zone_values(played.timeseries, TEMPERATURE)) or played

@@ -1,6 +1,5 @@
 """The library's `run` and `compare`."""
 
-import os
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from copy import deepcopy
@@ -9,18 +8,18 @@ from pathlib import Path
 from cosim.common.errors import InputError, warn
 from cosim.common.interrupts import watch_interrupts
 from cosim.common.package import toolkit
-from cosim.results.files import save_comparison, save_result
-from cosim.results.folder import check_folder
+from cosim.results.files import folder_names, keep_unfinished, save_comparison, save_result
+from cosim.results.folder import UNFINISHED, claim_folder, holds_finished_work
 from cosim.results.result import Comparison, Result
+from cosim.results.summary import INTERRUPTED
 from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import parse_spec
 from cosim.scenario.unused_keys import unused_key_warning
 from cosim.simulation.perfect_foresight import best_plan
-from cosim.simulation.simulation import INTERRUPTED, Progress, Simulation
+from cosim.simulation.setup import Folder, Source, loaded
+from cosim.simulation.simulation import Progress, Simulation
 
-Source = str | os.PathLike[str] | Scenario
-Folder = str | os.PathLike[str]
 Candidate = str | toolkit.Controller
 
 _STOPPED = "the comparison was interrupted"
@@ -36,18 +35,43 @@ def run(
 ) -> Result:
     """Run one closed loop.
 
-    `scenario` is what `load` returns or takes. `controller` replaces the scenario's: a specification such as
-    `"lempc:m=4"`, or an object with a `step` method. With `out` the results are saved in that folder, with
-    figures and a report unless `report` is false. `progress` is called with the steps done and their total.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        What `load` returns or takes.
+    controller : str or object, optional
+        In place of the scenario's: a specification such as ``"lempc:m=4"``, or an object with a ``step``
+        method.
+    out : path, optional
+        A folder for the results. The steps are written there as the run goes. Without it no file is written.
+    report : bool
+        Whether `out` also gets the figures and the report.
+    progress : callable, optional
+        Called after each step with the steps done and their total.
 
-    Bad input raises `InputError`. A run that fails part of the way returns a result whose status is "failed".
-    After Ctrl-C the finished steps are saved, and `KeyboardInterrupt` is raised.
+    Returns
+    -------
+    Result
+        If the run fails part of the way, its ``summary["status"]`` is "failed". It has the finished steps.
+
+    Raises
+    ------
+    InputError
+        For bad input, or if another command is writing to `out`.
+    KeyboardInterrupt
+        After Ctrl-C, once the finished steps are saved.
+
+    Examples
+    --------
+    >>> result = cosim.run("paper", "lempc:m=4")
+    >>> result.summary["energy_kWh"], result.summary["discomfort_Kh"]
     """
-    if out is not None:
-        check_folder(Path(out))
-    result = _run_and_tell(prepare(_loaded(scenario), controller), progress, "")
-    if out is not None:
-        save_result(result, Path(out), report=report)
+    folder = None if out is None else Path(out)
+    with claim_folder(folder):
+        simulation = prepare(loaded(scenario), controller)
+        result = _run_and_tell(simulation, progress, "", folder and folder / UNFINISHED)
+        if folder:
+            save_result(result, folder, report=report)
     _pass_on_interrupt(result)
     return result
 
@@ -62,34 +86,61 @@ def compare(
 ) -> Comparison:
     """Run one scenario under several controllers, with the same random draws.
 
-    `controllers` are specifications or objects, in a list or by label; without them the scenario's own list
-    is taken. Objects are copied, so they are left as they were. `scenario`, `out`, `report` and `progress`
-    are as for `run`. A controller that fails does not stop the others.
+    Parameters
+    ----------
+    scenario : Scenario, path or str
+        What `load` returns or takes.
+    controllers : list or mapping, optional
+        Specifications or objects, in a list or by label. By default the scenario's list. Objects are copied,
+        so they are left as they were.
+    out, report, progress
+        As for `run`.
+
+    Returns
+    -------
+    Comparison
+        A controller that fails does not stop the others.
+
+    Examples
+    --------
+    >>> comparison = cosim.compare("office", {"PI": "pi", "MPC": "lempc:m=8"})
+    >>> comparison.table[["controller", "cost", "discomfort_Kh"]]
     """
-    loaded = _loaded(scenario)
-    if out is not None:
-        check_folder(Path(out))
-    candidates = labelled(loaded.controllers if controllers is None else controllers)
-    simulations = [prepare(loaded, fresh_copy(candidate), label) for label, candidate in candidates.items()]
-    results: dict[str, Result] = {}
-    bound: Result | str = _STOPPED
-    with suppress(KeyboardInterrupt):  # until what has finished is saved
-        for position, simulation in enumerate(simulations):
-            part = _part_of(progress, position, len(simulations))
-            results[simulation.label] = result = _run_and_tell(simulation, part, f"{simulation.label}: ")
-            _pass_on_interrupt(result)
-        bound = _bound(loaded, list(results.values()))
-    comparison = Comparison(
-        scenario=loaded,
-        results=results,
-        bound=bound if isinstance(bound, Result) else None,
-        why_no_bound=bound if isinstance(bound, str) else None,
-    )
-    if out is not None and results:
-        save_comparison(comparison, Path(out), report=report)
+    scenario, folder = loaded(scenario), None if out is None else Path(out)
+    with claim_folder(folder):
+        candidates = labelled(scenario.controllers if controllers is None else controllers)
+        simulations = [prepare(scenario, fresh_copy(each), label) for label, each in candidates.items()]
+        results, bound = _run_all(scenario, simulations, progress, folder)
+        comparison = Comparison(
+            scenario=scenario,
+            results=results,
+            bound=bound if isinstance(bound, Result) else None,
+            why_no_bound=bound if isinstance(bound, str) else None,
+        )
+        if folder and results and bound is _STOPPED and holds_finished_work(folder):
+            warn(f"the earlier result in {folder} is kept. These runs are in {folder / UNFINISHED}")
+        elif folder and results:
+            save_comparison(comparison, folder, report=report and bound is not _STOPPED)
     if bound is _STOPPED:
         raise KeyboardInterrupt
     return comparison
+
+
+def _run_all(
+    scenario: Scenario, simulations: list[Simulation], progress: Progress | None, folder: Path | None
+) -> tuple[dict[str, Result], Result | str]:
+    """The results by label, and the bound or why there is none. After Ctrl-C, those that there are."""
+    results: dict[str, Result] = {}
+    names = folder_names(simulation.label for simulation in simulations)
+    with suppress(KeyboardInterrupt):
+        for position, (simulation, name) in enumerate(zip(simulations, names, strict=True)):
+            part, log = _part_of(progress, position, len(simulations)), folder and folder / UNFINISHED / name
+            results[simulation.label] = result = _run_and_tell(simulation, part, f"{simulation.label}: ", log)
+            if log:
+                keep_unfinished(result, log)
+            _pass_on_interrupt(result)
+        return results, _bound(scenario, list(results.values()))
+    return results, _STOPPED
 
 
 def prepare(scenario: Scenario, controller: Candidate | None, label: str | None = None) -> Simulation:
@@ -136,10 +187,6 @@ def fresh_copy(candidate: Candidate) -> Candidate:
         ) from error
 
 
-def _loaded(scenario: Source) -> Scenario:
-    return scenario if isinstance(scenario, Scenario) else load(scenario)
-
-
 def _part_of(progress: Progress | None, position: int, parts: int) -> Progress | None:
     return progress and (lambda done, total: progress(position * total + done, parts * total))
 
@@ -148,19 +195,17 @@ def _bound(scenario: Scenario, results: list[Result]) -> Result | str:
     completed = [result for result in results if result.summary["status"] == "completed"]
     if not completed:
         return "the runs did not complete"
-    with watch_interrupts() as pressed:
-        # Where the plant's own controls acted, the inputs may not be known.
-        bound = best_plan(
-            scenario, min(completed, key=lambda result: result.scenario.controller.type == "native")
-        )
-    return _STOPPED if pressed() else bound
+    # Where the plant's own controls acted, the inputs may not be known.
+    witness = min(completed, key=lambda result: result.scenario.controller.type == "native")
+    with watch_interrupts():
+        return best_plan(scenario, witness)
 
 
-def _run_and_tell(simulation: Simulation, progress: Progress | None, prefix: str) -> Result:
+def _run_and_tell(simulation: Simulation, progress: Progress | None, prefix: str, log: Path | None) -> Result:
     """What is known to be doubtful is told before the run, and the rest after it."""
     for message in simulation.warnings:
         warn(prefix + message)
-    result = simulation.run(progress)
+    result = simulation.run(progress, log)
     for message in result.summary["warnings"][len(simulation.warnings) :]:
         warn(prefix + message)
     if result.summary["status"] == "failed":

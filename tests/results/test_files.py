@@ -81,15 +81,16 @@ def test_a_full_disk_damages_no_earlier_result(tmp_path, monkeypatch, failing):
     before, real, calls = contents(tmp_path), getattr(Path, failing), []
 
     def full(*arguments, **keywords):
-        calls.append(arguments)
-        if len(calls) == 2:
+        calls.append("partial_run" not in arguments[0].parts)
+        if calls[-1] and sum(calls) == 2:
             raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
         return real(*arguments, **keywords)
 
     monkeypatch.setattr(Path, failing, full)
     with pytest.raises(cosim.RunError, match="No space left"):
         save(tmp_path, "thermostat")
-    assert contents(tmp_path) == before
+    assert contents(tmp_path).items() >= before.items()
+    assert cosim.read_result(tmp_path / "partial_run").summary["steps"] == 12
 
 
 @pytest.mark.parametrize(
