@@ -25,7 +25,6 @@ _KEYS = {
     at.WALLS: "walls",
 }
 _VAGUE = 0.5  # a standard error, as a share of its parameter, beyond which that is not determined
-_VAGUE_CAPACITY = 0.15  # the same for the air's capacity, which the loop's stability rests on
 _NEGLIGIBLE = 0.1  # typical heats: a doubt that moves less than this is harmless
 _OUTDOOR_SWING, _SUN, _WALL_SWING = 5.0, 0.5, 2.0  # K, kW/m2 and K that a model should hold for
 _POOR = 0.8  # of the error of assuming no change
@@ -108,7 +107,7 @@ def _vague(zone: Zone, estimate: Estimate) -> list[bool]:
     drive = np.full(len(values), _WALL_SWING)
     drive[[at.OUTDOOR, at.MASS_OUTDOOR]], drive[[at.APERTURE, at.MASS_APERTURE]] = _OUTDOOR_SWING, _SUN
     vague = (errors > _VAGUE * values) & (errors * drive > _NEGLIGIBLE * zone.typical_heat)
-    vague[at.CAPACITY] = errors[at.CAPACITY] > _VAGUE_CAPACITY * values[at.CAPACITY]
+    vague[at.CAPACITY] = estimate.vague_capacity
     return [*vague[: at.WALLS], vague[at.WALLS :].any()]
 
 

@@ -1,5 +1,6 @@
 """An experiment on the plant: its days, its warm-up, and what it measures."""
 
+import math
 from contextlib import closing, suppress
 from datetime import timedelta
 from itertools import count
@@ -33,26 +34,30 @@ _SAFE = 4.0  # K from the centre that zones are meant to stay within
 
 
 def run_experiment(scenario: Scenario, progress: Progress | None = None) -> Measurements:
-    """On the days before the scenario's, if its plant and its files have those; else from its start."""
+    """On days that are not scored: before the scenario's, or else after them, if its files allow."""
     clock, step = scenario.clock, scenario.clock.step
+    scored = clock.steps * step / DAY
+    days = min(max(scored, _SHORTEST if scenario.actuators == ["air"] else _USUAL), _LONGEST)
 
-    def lasting(days: float, start: str) -> Scenario:
-        steps = scenario.in_steps(f"{days * DAY}s")
-        check_length(steps, step, scenario.zone_count, "the experiment")
-        return load(scenario, {"start": start, "duration": f"{steps * step}s"})
+    def moved(shift: float, days: float) -> Scenario:
+        start = f"{clock.start + timedelta(days=shift):{'%Y-' * clock.year_given}%m-%d %H:%M:%S}"
+        return load(scenario, {"start": start, "duration": f"{scenario.in_steps(f'{days * DAY}s') * step}s"})
 
-    days = min(max(clock.steps * step / DAY, _SHORTEST), _LONGEST)
-    if scenario.actuators != ["air"]:
-        days = max(days, _USUAL)
-        # A plant with weather of its own may have none before 1 January.
-        earlier = int(
-            min(days, clock.start_of_year_offset / DAY - scenario.in_steps(scenario.warmup) * step / DAY)
-        )
-        if earlier >= _SHORTEST:
-            start = f"{clock.start - timedelta(days=earlier):{'%Y-' * clock.year_given}%m-%d %H:%M:%S}"
-            with suppress(InputError):
-                return excite(lasting(earlier, start), progress)
-    return excite(lasting(days, scenario.start), progress)
+    check_length(scenario.in_steps(f"{days * DAY}s"), step, scenario.zone_count, "the experiment")
+    # A plant with weather of its own may have none outside its year.
+    before = clock.start_of_year_offset / DAY - scenario.in_steps(scenario.warmup) * step / DAY
+    earlier = min(math.ceil(days), int(before))
+    choices = [(-earlier, min(days, earlier))] * (earlier >= _SHORTEST)
+    choices += [(math.ceil(scored), days)] * (clock.start_of_year_offset / DAY + scored + days < 364)
+    for choice in choices:
+        with suppress(InputError):
+            return excite(moved(*choice), progress)
+    data = excite(moved(0, days), progress)
+    warn(
+        "the experiment could not be run before or after the scenario's days, so it ran on them: the model "
+        "has seen the days that will be scored. Give weather and schedules for two more weeks"
+    )
+    return data
 
 
 def excite(scenario: Scenario, progress: Progress | None = None) -> Measurements:

@@ -12,7 +12,7 @@ from cosim.common.package import toolkit
 from cosim.fitting import zone as at
 from cosim.fitting.files import rounded
 from cosim.fitting.measurements import Measurements
-from cosim.fitting.noise import likeliest_levels
+from cosim.fitting.noise import first_guess, likeliest_levels
 from cosim.fitting.regression import Estimate, Regression
 from cosim.fitting.zone import Structure, Zone, network_of, zones_of
 from cosim.scenario.model import EmitterSettings, MassSettings, ModelSettings, Wall
@@ -21,6 +21,7 @@ from cosim.simulation.simulation import Progress
 _TRIED_ON = 3  # zones, on which the structure is chosen
 _NEIGHBOURS = 6  # the most walls that are tried for a zone
 _WORTHWHILE = 0.9  # a further state must bring the error down to this share
+_UNRELIABLE = 1.5  # times the error, that a model with a vague capacity counts for
 _HELPFUL = 0.97  # and a daily gain, on the data that were not fitted
 _LAGS = (0.3 * 3600, 3 * 3600)  # s, that an emitter's is started from
 _SURE = 3.0  # standard errors that a wall's conductance must reach between two zones
@@ -81,6 +82,7 @@ def _best_structure(trials: dict[Regression, list[Estimate]], structures: list[S
     for regression, estimates in trials.items():
         jumps = min(estimates, key=lambda each: regression.typical_errors(each, each.jumps)[0]).jumps
         scores += [np.log(regression.typical_errors(each, jumps)).mean() / len(trials) for each in estimates]
+        scores += [np.log(_UNRELIABLE) * each.vague_capacity / len(trials) for each in estimates]
     return int(np.argmin(scores))
 
 
@@ -113,7 +115,11 @@ def _with_daily_gain(regression: Regression, plain: Estimate, later: Zone) -> Es
         told_nothing = replace(regression.with_jumps(estimate, none), jumps=np.zeros(len(later.gaps)))
         return float(np.log(judge.typical_errors(told_nothing, told_nothing.jumps)).mean())
 
-    daily = regression.improve(regression.with_jumps(plain, none), hours, iterations=4)
+    unaided = regression.with_jumps(plain, none)
+    daily = regression.improve(unaided, hours, iterations=4)
+    before, after = (np.log(regression.typical_errors(each, none)).mean() for each in (unaided, daily))
+    if after > before + np.log(_HELPFUL):
+        return plain
     for _ in range(2):
         daily = regression.with_disturbances(daily)
         daily = regression.improve(daily, _own_parameters(regression.zone, plain.structure) + hours, 6)
@@ -147,7 +153,8 @@ def _settings(regressions: list[Regression], estimates: list[Estimate], walls: A
         dynamics, jumps = regression.dynamics(estimate), estimate.jumps != 0
         base_gain.append(regression.kalman.run(dynamics, estimate.noise, jumps).states[-1, 1:].mean())
         records.append((regression.kalman, dynamics, np.zeros_like(jumps)))  # the controller knows of none
-    noise = likeliest_levels(records, float(np.mean([each.zone.typical_heat for each in regressions])))
+    heat = float(np.mean([each.zone.typical_heat for each in regressions]))
+    noise = likeliest_levels(records, heat, first_guess(heat))
     networks = [network_of(each.structure, each.parameters) for each in estimates]
     structure, daily = (
         estimates[0].structure,

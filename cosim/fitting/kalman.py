@@ -21,11 +21,6 @@ class Filtered:
     variance: Array  # K2, that the filter expects of the innovation
     gains: Array  # a row for each step: the Kalman gain; 0 with no fresh reading
 
-    @property
-    def deviance(self) -> float:
-        """Minus twice the logarithm of the readings' likelihood, but for a constant."""
-        return float((np.log(self.variance) + self.innovation**2 / self.variance) @ (self.gains[:, 0] != 0))
-
 
 class ZoneFilter:
     def __init__(self, zone: Zone) -> None:

@@ -60,7 +60,7 @@ def fit_equipment(scenario: Scenario, data: Measurements) -> Keys:
 
 def _fit_meter(scenario: Scenario, model: toolkit.Model, data: Measurements, fuel: int) -> Keys:
     metered = data.power[:, fuel]
-    if not (mean := float(np.abs(metered).mean())):
+    if (mean := float(np.abs(metered).mean())) <= _UNMETERED * np.nansum(np.abs(data.power).mean(axis=0)):
         return {}
     unknowns = [_Unknown((_FUELS[fuel][1],), mean), *_unknowns(model, data, fuel)]
     sizes = [len(each.points) for each in unknowns]

@@ -1,6 +1,7 @@
 """Fitting one zone's parameters to its multi-step prediction error."""
 
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Self
 
 import numpy as np
@@ -18,6 +19,8 @@ _LONGEST_HOURS = 24.0
 _SETTLING_HOURS = 3.0  # at the start of a stretch, in which the filter finds the mass and the unknown gain
 _BLOCK_HOURS = 12.0  # errors further apart than this are taken as independent
 _EXACT = 1e-3  # K: smaller errors are all alike
+_VAGUE_CAPACITY = 0.15  # its standard error, as a share of it
+_NUDGE = 1e-6  # for derivatives
 _OUTLIER = 2.0  # typical errors, beyond which one counts by its size and not its square
 # The parameters that are fitted as logarithms, and how far those are allowed from their guesses'.
 _LOG_REACH = {
@@ -39,6 +42,11 @@ class Estimate:
     errors: Array  # their standard errors; infinite for those never fitted
     noise: toolkit.NoiseLevels
     jumps: Array  # kW by which the unknown gain jumps at each step
+
+    @property
+    def vague_capacity(self) -> bool:
+        """Whether the data leave open what the inputs do at first, which a loop's stability rests on."""
+        return bool(self.errors[at.CAPACITY] > _VAGUE_CAPACITY * self.parameters[at.CAPACITY])
 
     def with_parameters(self, places: list[int], values: Array | float) -> Self:
         parameters = self.parameters.copy()
@@ -92,7 +100,8 @@ class Regression:
 
     def with_jumps(self, estimate: Estimate, jumps: Array) -> Estimate:
         """The estimate with these jumps, and with the noise levels that they leave."""
-        noise = likeliest_levels([(self.kalman, self.dynamics(estimate), jumps != 0)], self.zone.typical_heat)
+        record = (self.kalman, self.dynamics(estimate), jumps != 0)
+        noise = likeliest_levels([record], self.zone.typical_heat, estimate.noise)
         return replace(estimate, noise=noise, jumps=jumps)
 
     def typical_errors(self, estimate: Estimate, jumps: Array) -> Array:
@@ -103,29 +112,43 @@ class Regression:
         """Fit the parameters at the places `free`."""
         origins = self._origins(estimate.jumps)
         scales, share = _typical(self._errors(estimate, origins)), 1 / len(origins)
-        logarithmic = np.isin(free, list(_LOG_REACH))
+        logarithmic, daily = np.isin(free, list(_LOG_REACH)), np.isin(free, range(at.DAILY, at.WALLS))
         guess, spread = self._guess[free], self._spread[free]
 
         def values(point: Array) -> Array:
             return np.where(logarithmic, guess * np.exp(_LOG_SPREAD * point * logarithmic), spread * point)
 
+        @lru_cache(maxsize=1)
+        def scaled(*point: float) -> Array:
+            errors = self._errors(estimate.with_parameters(free, values(np.array(point))), origins)
+            return np.concatenate([error / scale for error, scale in zip(errors, scales, strict=True)])
+
         def residuals(point: Array) -> Array:
-            errors = self._errors(estimate.with_parameters(free, values(point)), origins)
-            scaled = np.concatenate([error / scale for error, scale in zip(errors, scales, strict=True)])
             # The point itself is a weak prior, which holds whatever the data leave open near its guess.
-            return np.concatenate((_softened(scaled) * share, point))
+            return np.concatenate((_softened(scaled(*point)) * share, point))
+
+        slopes_of: dict[int, Array] = {}
+
+        def jacobian(point: Array) -> Array:
+            """Errors are linear in the daily gains, so those many columns are worked out only once."""
+            here, unit = scaled(*point), np.eye(len(point))
+            for column in np.flatnonzero(~daily) if slopes_of else range(len(point)):
+                slopes_of[column] = (scaled(*point + _NUDGE * unit[column]) - here) / _NUDGE
+            softening = (_softened(here + _NUDGE) - _softened(here)) / _NUDGE * share
+            return np.vstack((np.column_stack([*slopes_of.values()]) * softening[:, None], unit))
 
         highest = np.array([_LOG_REACH.get(place, np.inf) for place in free]) / _LOG_SPREAD
-        lowest = np.where(logarithmic | np.isin(free, range(at.DAILY, at.WALLS)), -highest, 0.0)
+        lowest = np.where(logarithmic | daily, -highest, 0.0)
         now = estimate.parameters[free]
         start = now / np.where(logarithmic, guess, spread)
         start[logarithmic] = np.log(start[logarithmic]) / _LOG_SPREAD
         found = least_squares(
             residuals,
             start.clip(lowest + 1e-3, highest - 1e-3),
+            jacobian,
             bounds=(lowest, highest),
             x_scale="jac",
-            ftol=1e-3,
+            ftol=3e-3,
             max_nfev=iterations,
         )
         blocks = np.concatenate(list(origins.values())) // max(round(_BLOCK_HOURS * 3600 / self.zone.step), 1)
