@@ -114,6 +114,8 @@ def _cheapest_temperature(task: Task, guess: SteadyState) -> Array | None:
         lbg=0,
         ubg=np.append(np.zeros(model.states), space.bounds),
     )
+    if solver.stats()["return_status"] == "NonIpopt_Exception_Thrown":  # CasADi swallows Ctrl-C
+        raise KeyboardInterrupt
     return solution["x"].full().ravel()[:n] if solver.stats()["success"] else None
 
 

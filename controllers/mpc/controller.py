@@ -73,6 +73,7 @@ class Mpc:
         self.look_ahead(observation)
         selection = self.choose(observation)
         note = self._note_on_start(selection) if first and not self.warnings else None
+        note = selection.note or note
         move = self._task.model.commands.by_name(self._commands(selection.plan))
         return Decision(move, selection.status, self.details(selection), note or self._reference.note)
 

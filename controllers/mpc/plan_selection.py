@@ -26,6 +26,12 @@ class Selection:
     violation: float = math.nan
     shortfall: float = 0.0  # K by which the reference misses the target, as the inputs cannot hold that
 
+    @property
+    def note(self) -> str | None:
+        """For the user, if the plan breaks a constraint of theirs."""
+        told = "could not be met on some steps; see the columns `violated` and `violation`"
+        return f'controller.constraints: "{self.plan.broken}" {told}' if self.plan.broken else None
+
 
 def name_own_violation(selection: Selection, *, robust: bool) -> Selection:
     """A step whose plan breaks one of the user's constraints is never optimal, and says which."""

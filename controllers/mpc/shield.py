@@ -56,7 +56,10 @@ class Shield:
             **self._filter.details(selection),
         }
         return Decision(
-            model.commands.by_name(np.where(changed, inputs, proposed)), selection.status, details
+            model.commands.by_name(np.where(changed, inputs, proposed)),
+            selection.status,
+            details,
+            selection.note,
         )
 
 
