@@ -1,6 +1,6 @@
 """`cosim run` and `cosim compare`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -37,7 +37,7 @@ def run(
     with progress_bar(loaded.name) as progress:
         result = cosim.run(loaded, controller, out=folder, report=report, progress=progress)
     _show([result.summary], loaded.uses_fuel)
-    _finish([result.summary], folder, report)
+    _finish({result.summary["controller"]: result}, folder, report)
 
 
 def compare(
@@ -63,7 +63,7 @@ def compare(
             f"The best plan found with perfect knowledge (a local optimum) costs "
             f"{bound.summary['cost']:.2f}, with {bound.summary['discomfort_Kh']:.2f} K·h of discomfort."
         )
-    _finish(summaries, folder, report)
+    _finish(comparison.results, folder, report)
 
 
 def _show(summaries: Sequence[Mapping[str, Any]], uses_fuel: bool) -> None:
@@ -87,7 +87,11 @@ def _show(summaries: Sequence[Mapping[str, Any]], uses_fuel: bool) -> None:
             )
 
 
-def _finish(summaries: Iterable[Mapping[str, Any]], folder: Path, report: bool) -> None:
+def _finish(results: Mapping[str, "cosim.Result"], folder: Path, report: bool) -> None:
+    from cosim.results.answer import answer, shield_account
+
+    for text in filter(None, [*(shield_account(*each) for each in results.items()), answer(results)]):
+        say(text)
     say(f"Report: {folder / 'report.html'}" if report else f"Results: {folder}")
-    if any(summary["status"] == "failed" for summary in summaries):
+    if any(result.summary["status"] == "failed" for result in results.values()):
         raise typer.Exit(1)

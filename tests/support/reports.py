@@ -1,5 +1,6 @@
 """Quick runs to draw, and ways to read back a figure and a page."""
 
+import re
 from html.parser import HTMLParser
 
 import numpy as np
@@ -48,13 +49,15 @@ def heights(fill):
 
 
 class Page(HTMLParser):
-    """A report as a browser would take it."""
+    """A report as a browser would take it, without its scripts."""
 
     def __init__(self, folder):
         super().__init__()
         self.source = (folder / "report.html").read_text(encoding="utf-8")
         self.elements, self.tables, self.text, self._in_cell = [], [], "", False
-        self.feed(self.source)
+        self.markup = re.sub(r"<script.*?</script>", "", self.source, flags=re.DOTALL)
+        self.feed(self.markup)
+        self.figures = [attributes["id"] for tag, attributes in self.elements if tag == "figure"]
 
     def values(self, attribute):
         return [attributes[attribute] for _, attributes in self.elements if attribute in attributes]

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator
 from matplotlib.figure import Figure
 
 from cosim.common.errors import InputError
-from cosim.results.report import comfort, energy, inputs, mismatch, stability
+from cosim.results.report import comfort, energy, inputs, mismatch, shield, stability
 from cosim.results.report.extras import extras
 from cosim.results.report.page import Chart, Note
 from cosim.results.report.view import View, view_of
@@ -15,7 +15,7 @@ Maker = Callable[[View], Iterator[Chart | Note]]
 
 TOPICS: dict[str, tuple[Maker, ...]] = {
     "Comfort and energy": (
-        comfort.how_to_read,
+        comfort.hidden_lines,
         comfort.temperatures,
         comfort.discomfort_map,
         energy.totals,
@@ -24,6 +24,7 @@ TOPICS: dict[str, tuple[Maker, ...]] = {
         inputs.amounts,
         inputs.setpoints,
         inputs.delivered_heat,
+        shield.changes,
         energy.average_power,
         energy.power,
         energy.conditions,
@@ -46,10 +47,24 @@ def blocks(view: View, makers: Iterable[Maker]) -> Iterator[Chart | Note]:
 
 
 def plot(result: Result | Comparison) -> dict[str, Figure]:
-    """The figures of a run's or a comparison's report, by the names of their PNG files.
+    """The figures of a run's or a comparison's report, as Matplotlib figures.
 
-    They are Matplotlib figures that belong to the caller, and a notebook shows one that ends a cell. A figure
-    with nothing to say is left out: a PI controller has no "lyapunov", and a run without a step has none.
+    Parameters
+    ----------
+    result : Result or Comparison
+        What `run`, `compare` or `read_result` returns.
+
+    Returns
+    -------
+    dict of str to matplotlib.figure.Figure
+        By the names of their PNG files, such as "temperature". They belong to the caller, and a notebook
+        shows one that ends a cell. Time is in min, h or days from the start, as each axis says. A figure with
+        nothing to say is left out: a PI controller has no "lyapunov", and a run without a step has none.
+
+    Examples
+    --------
+    >>> result = cosim.run(cosim.load("paper", {"duration": "2h"}), "pi")
+    >>> cosim.plot(result)["temperature"].savefig("temperature.svg")
     """
     if not isinstance(result, Result | Comparison):
         raise InputError(
@@ -57,4 +72,4 @@ def plot(result: Result | Comparison) -> dict[str, Figure]:
         )
     view = view_of(result)
     found = (block for makers in TOPICS.values() for block in blocks(view, makers))
-    return {block.name: block.figure for block in found if isinstance(block, Chart)}
+    return {block.name: block.drawn() for block in found if isinstance(block, Chart)}

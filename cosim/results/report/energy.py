@@ -10,11 +10,12 @@ from matplotlib.patches import Patch
 from cosim.common.arrays import Array
 from cosim.results import columns
 from cosim.results.kpis import step_discomfort
-from cosim.results.report.drawing import Legend, largest, line, run_line, time_figure, varies
-from cosim.results.report.facts import written
-from cosim.results.report.page import Chart, number
+from cosim.results.report.layers import largest, run_line, varies
+from cosim.results.report.page import Chart
 from cosim.results.report.style import FONT, INK, MUTED, add_legend, new_figure, plain
-from cosim.results.report.view import Run, View, fuel_name, priced
+from cosim.results.report.timeline import Level, Line, Panel
+from cosim.results.report.view import Run, View, any_priced, fuel_name
+from cosim.results.wording import number, written
 
 _CONDITIONS = {
     columns.OUTDOOR: "outdoor (°C)",
@@ -23,6 +24,7 @@ _CONDITIONS = {
     columns.EMISSION_FACTOR: "CO₂ (kg/kWh)",
 }
 _OF_FUEL = {columns.FUEL_PRICE: "fuel price\n(/kWh)", columns.FUEL_EMISSION_FACTOR: "fuel CO₂\n(kg/kWh)"}
+_NEXT_TO_NONE = 0.01  # kWh or K·h, below which a total is not blown up to fill its axis
 _SHADES = (1.0, 0.45)  # of a run's colour, for electricity and for the other fuel
 
 
@@ -34,7 +36,7 @@ def totals(view: View) -> Iterator[Chart]:
     if not (runs := _barred(view)):
         return
     measures = {"energy (kWh)": ("energy_kWh",), "discomfort (K·h)": ("discomfort_Kh",)}
-    figure = _bars(runs, measures | ({"cost": ("cost",)} if priced(runs) else {}))
+    figure = _bars(runs, measures | ({"cost": ("cost",)} if any_priced(runs) else {}))
     caption = "Shorter is better, and a saving is free only where discomfort is no higher"
     caption += "; runs that failed are left out." if any(run.failed for run in view.runs) else "."
     yield Chart("energy_and_discomfort", "Energy beside discomfort", caption, figure)
@@ -69,51 +71,55 @@ def _bars(runs: Sequence[Run], measures: Mapping[str, Sequence[str]]) -> Figure:
 
 
 def _running_totals(view: View) -> Chart:
-    figure, panels = time_figure(view, ["energy (kWh)", "discomfort (K·h)"], panel=1.5)
-    run = view.longest
-    for axes, steps in zip(
-        panels, (run.trace.step_energy, step_discomfort(run.trace).mean(axis=1)), strict=True
-    ):
-        legend = run_line(axes, view, run, np.append(0.0, np.cumsum(steps)))
-        axes.set_ylim(top=max(axes.get_ylim()[1], 0.01), bottom=min(0.0, np.cumsum(steps).min()))
-    add_legend(figure, legend)
+    run, panels = view.longest, []
+    steps = {
+        "energy (kWh)": run.trace.step_energy,
+        "discomfort (K·h)": step_discomfort(run.trace).mean(axis=1),
+    }
+    for label, values in steps.items():
+        total = np.append(0.0, np.cumsum(values))
+        flat = (0.0, _NEXT_TO_NONE) if largest(total) < _NEXT_TO_NONE else None
+        panels.append(Panel(label, [run_line(run, total)], limits=flat, height=1.5))
     caption = "Both are summed from the start, so a steep stretch shows when they arose."
-    return Chart("energy_and_discomfort", "Energy beside discomfort", caption, figure)
+    return Chart("energy_and_discomfort", "Energy beside discomfort", caption, view.timeline(panels))
 
 
 def average_power(view: View) -> Iterator[Chart]:
     """The paper's average cost, where there is a steady state to hold it against."""
     if not (steady := _steady_powers(view)):
         return
-    figure, (axes,) = time_figure(view, ["average power (kW)"])
-    legend: Legend = {}
-    for run in view.runs:
-        mean = np.cumsum(run.trace.step_energy) / np.cumsum(run.trace.hours)
-        legend |= run_line(axes, view, run, np.append(np.nan, mean))
-    for level in steady:
-        drawn = axes.axhline(level, color=INK, linestyle="--", linewidth=1)
-        legend[f"steady state, {number(level, 3)} kW"] = drawn
-    add_legend(figure, legend)
+    lines = [
+        run_line(run, np.append(np.nan, np.cumsum(run.trace.step_energy) / np.cumsum(run.trace.hours)))
+        for run in view.runs
+    ]
+    levels = [Level(f"steady state, {number(level, 3)} kW", level, INK) for level in steady]
     caption = "If the plant is the model, the mean power since the start tends to the steady state's or less."
-    yield Chart("average_cost", "Average cost", caption, figure)
+    panel = Panel("average power (kW)", [*lines, *levels])
+    yield Chart("average_cost", "Average cost", caption, view.timeline([panel]))
 
 
 def _steady_powers(view: View) -> list[float]:
-    return sorted({run.result.summary["steady_power_kW"] for run in view.runs} - {None})
+    powers = {run.result.summary.get("steady_power_kW") for run in view.runs}
+    return sorted(power for power in powers if power is not None)
 
 
 def power(view: View) -> Iterator[Chart]:
     fuels = _fuels(view)
     if len(fuels) == 1 and _steady_powers(view):
         return
-    figure, panels = time_figure(view, [f"{name} (kW)" for name in fuels] if fuels[1:] else ["power (kW)"])
-    legend: Legend = {}
-    for run in view.runs:
-        for axes, values in zip(panels, run.trace.power.T, strict=False):
-            legend |= run_line(axes, view, run, values)
-    add_legend(figure, legend)
+    panels = [
+        Panel(
+            f"{name if fuels[1:] else 'power'} (kW)",
+            [
+                run_line(run, run.trace.power[:, place])
+                for run in view.runs
+                if place < run.trace.power.shape[1]
+            ],
+        )
+        for place, name in enumerate(fuels)
+    ]
     title = "Power by fuel" if fuels[1:] else "Electric power"
-    yield Chart("power", title, "The area under a line is the energy that it used.", figure)
+    yield Chart("power", title, "The area under a line is the energy that it used.", view.timeline(panels))
 
 
 def _fuels(view: View) -> list[str]:
@@ -126,12 +132,12 @@ def by_fuel(view: View) -> Iterator[Chart]:
     if len(fuels) == 1 or not runs:
         return
     measures = {"energy (kWh)": ("electricity_kWh", "fuel_kWh")}
-    measures |= {"cost": ("electricity_cost", "fuel_cost")} if priced(runs) else {}
+    measures |= {"cost": ("electricity_cost", "fuel_cost")} if any_priced(runs) else {}
     figure = _bars(runs, measures)
     shades = zip(fuels, _SHADES, strict=True)
     add_legend(figure, {name: Patch(color=MUTED, alpha=alpha, linewidth=0) for name, alpha in shades})
     caption = "A demand charge counts toward electricity." * bool(view.scenario.conditions.demand_charge)
-    title = "Energy and cost by fuel" if priced(runs) else "Energy by fuel"
+    title = "Energy and cost by fuel" if any_priced(runs) else "Energy by fuel"
     yield Chart("fuels", title, f"Each run's totals. {caption}".strip(), figure)
 
 
@@ -150,8 +156,6 @@ def conditions(view: View) -> Iterator[Chart]:
     series = varied_conditions(run)
     if not series:
         return
-    figure, panels = time_figure(view, list(series), panel=1.05)
-    for axes, values in zip(panels, series.values(), strict=True):
-        line(axes, view, view.time(run), values, MUTED)
+    panels = [Panel(label, [Line("", run.time, each, MUTED)], height=1.05) for label, each in series.items()]
     caption = "Every controller meets these; gains are summed over the zones."
-    yield Chart("conditions", "Conditions that varied", caption, figure)
+    yield Chart("conditions", "Conditions that varied", caption, view.timeline(panels))

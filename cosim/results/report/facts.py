@@ -2,59 +2,21 @@
 
 from collections.abc import Mapping, Sequence
 
-from cosim.results.report.page import Cell, Table, number
-from cosim.results.report.view import Run, priced
-from cosim.results.summary import BY_FUEL, FIGURES, TIMINGS
+from cosim.results.report.page import Cell, Table
+from cosim.results.report.view import Run, any_priced
+from cosim.results.summary import BY_FUEL, FIGURES
+from cosim.results.wording import HEADINGS, number, written
 
-# A figure that is missing here is shown under its key.
-_HEADINGS = {
-    "steps": "steps finished",
-    "steps_optimal": "steps solved as posed",
-    "steps_relaxed": "relaxed steps",
-    "steps_fallback": "fallback steps",
-    "steps_clipped": "steps with clipped inputs",
-    "energy_kWh": "energy (kWh)",
-    "peak_kW": "electric peak (kW)",
-    "discomfort_Kh": "discomfort (K·h)",
-    "worst_zone_discomfort_Kh": "worst zone's discomfort (K·h)",
-    "emissions_kg": "emissions (kg CO₂)",
-    "rms_error_K": "RMS error (K)",
-    "final_error_K": "error in the last six hours (K)",
-    "flow_travel_kg_s": "flow travel (kg/s)",
-    "decrease_held_share": "decrease held (% of steps)",
-    "electricity_kWh": "electricity (kWh)",
-    "fuel_kWh": "other fuel (kWh)",
-    "electricity_cost": "cost of electricity",
-    "fuel_cost": "cost of other fuel",
-    "energy_kWh_per_m2": "energy (kWh/m²)",
-    "cost_per_m2": "cost (per m²)",
-    "peak_kW_per_m2": "electric peak (kW/m²)",
-    "emissions_kg_per_m2": "emissions (kg CO₂/m²)",
-    "step_time_ms": "time a step (ms)",
-    "time_ratio": "computing time over step length",
-}
 _OUTCOMES = ("energy_kWh", "discomfort_Kh", "cost", "peak_kW")
 _HEADLINE = (*_OUTCOMES, "steps_relaxed", "steps_fallback", "decrease_held_share", "step_time_ms")
-
-
-def written(key: str, value: float | None) -> str:
-    """One of a summary's figures, to the digits that matter."""
-    if value is None:
-        return number(None)
-    if key == "decrease_held_share":
-        # Rounded down, so that one missed step in a year does not read as 100.
-        return "100" if value == 1 else f"{int(1000 * value + 1e-9) / 10:.1f}"
-    if key.endswith(("_K", "_Kh")) and value < 1:
-        return f"{value:.3f}"
-    return number(value, 3 if key in TIMINGS else 4)
 
 
 def headline(
     runs: Sequence[Run], bound: Run | None, links: Sequence[str | None], above: Mapping[str, float]
 ) -> Table:
     """A row and a link for each run and the bound. `above` is each label's cost over the bound's, in %."""
-    keys = [key for key in _HEADLINE if _any_has(runs, key) and (key != "cost" or priced(runs))]
-    headings = ["controller", *(_HEADINGS.get(key, key) for key in keys)]
+    keys = [key for key in _HEADLINE if _any_has(runs, key) and (key != "cost" or any_priced(runs))]
+    headings = ["controller", *(HEADINGS.get(key, key) for key in keys)]
     shown = [*runs, bound] if bound else runs
     rows: list[list[str | Cell]] = [
         [
@@ -70,7 +32,7 @@ def headline(
             row.insert(place, f"{above[run.label]:.2f}" if run.label in above else number(None))
     caption = "Discomfort is the time integral of the distance outside the comfort band, averaged over zones."
     if any(run.failed for run in runs):
-        caption += " A failed run's figures cover only the steps that it finished."
+        caption += " An unfinished run's figures cover only the steps that it made."
     if any(links):
         caption += " A controller's name leads to its own report."
     return Table(headings, rows, caption)
@@ -79,7 +41,7 @@ def headline(
 def all_figures(runs: Sequence[Run]) -> Table:
     burns = any(run.result.scenario.uses_fuel for run in runs)
     rows = [
-        [_HEADINGS.get(key, key), *(_figure(run, key) for run in runs)]
+        [HEADINGS.get(key, key), *(_figure(run, key) for run in runs)]
         for key in FIGURES
         if _any_has(runs, key) and (burns or key not in BY_FUEL)
     ]
@@ -98,9 +60,7 @@ def _any_has(runs: Sequence[Run], key: str) -> bool:
 
 
 def _name(run: Run, link: str | None) -> Cell:
-    if run.failed:
-        return Cell(f"{run.label} (failed)", link, run.colour, "error")
-    return Cell(run.label, link, run.colour)
+    return Cell(run.name, link, run.colour, "error" if run.failed else "plain")
 
 
 def _figure(run: Run, key: str) -> str | Cell:

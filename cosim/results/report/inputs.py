@@ -1,35 +1,21 @@
 """The figures of what was sent: each input within its limits, or set-points and their heat."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.patches import Patch
 
-from cosim.common.arrays import Array
 from cosim.results.columns import DELIVERED_HEAT, input_columns, minimum_columns
-from cosim.results.report.comfort import comfort_band
-from cosim.results.report.drawing import (
-    GROUPS,
-    Legend,
-    largest,
-    line,
-    name_panel,
-    run_panel,
-    time_figure,
-    zone_lines,
-    zones_caption,
-)
-from cosim.results.report.page import Chart, Note, listed
-from cosim.results.report.style import BAD, INK, MUTED, add_legend
-from cosim.results.report.thinning import even_groups
+from cosim.results.report.comfort import comfort_band, real_limits
+from cosim.results.report.layers import ZERO, largest, run_line, run_panel, zone_lines, zones_caption
+from cosim.results.report.page import Chart, Note
+from cosim.results.report.style import BAD, INK, MUTED
+from cosim.results.report.timeline import Band, Layer, Level, Limits, Line, Panel, extent, padded, spans
 from cosim.results.report.view import Run, View
+from cosim.results.wording import listed
 
 _SETPOINT_PANELS = 6
 _SIDES = {1: "#b2182b", -1: "#2166ac"}  # the colours of a heating and a cooling set-point
 _BEYOND = 3.0  # K outside all else, past which a set-point only says "off" and is cut from the axis
-_RELEASED: dict[str, Any] = {"color": MUTED, "alpha": 0.18, "linewidth": 0}
 
 
 def releases(view: View) -> Iterator[Note]:
@@ -50,21 +36,15 @@ def releases(view: View) -> Iterator[Note]:
 def amounts(view: View) -> Iterator[Chart]:
     """A figure for each input but set-points. Inputs jump about, so each run has a panel of its own."""
     runs = [run for run in view.runs if not run.model.setpoints and not run.released.all()]
-    units = {name: unit for run in runs for name, unit in run.model.commands.units.items()}
-    for name, unit in units.items():
+    for name in dict.fromkeys(name for run in runs for name in run.trace.inputs):
         users = [run for run in runs if name in run.trace.inputs]
-        words, summed = name.replace("_", " "), _shared_limit(users[0], name) is not None
-        label = f"total {words}" if summed and len(users) == 1 else words
-        figure, panels = time_figure(view, [f"{label} ({unit})"] * len(users), panel=1.1)
-        legend: Legend = {}
-        for axes, run in zip(panels, users, strict=True):
-            legend |= _amount(axes, view, run, name)
-        add_legend(figure, legend)
-        if summed:
-            caption = "The zones share one supply: on the dashed limit, no more is to be had."
-        else:
+        timeline, words = view.timeline(_amount(view, run, name) for run in users), name.replace("_", " ")
+        if _shared_limit(users[0], name) is None:
             caption = "What each zone was given, under its dashed limit" + zones_caption(view)
-        yield Chart(name, f"Total {words}" if summed else words.capitalize(), caption, figure)
+            yield Chart(name, words.capitalize(), caption, timeline)
+        else:
+            caption = "The zones share one supply: on the dashed limit, no more is to be had."
+            yield Chart(name, f"Total {words}", caption, timeline)
 
 
 def _shared_limit(run: Run, name: str) -> float | None:
@@ -74,24 +54,28 @@ def _shared_limit(run: Run, name: str) -> float | None:
     return min(bounds.min(), space.by_name(space.upper)[name].sum()) if len(bounds) else None
 
 
-def _amount(axes: Axes, view: View, run: Run, name: str) -> Legend:
+def _amount(view: View, run: Run, name: str) -> Panel:
     """Where zones share a limit their sum is drawn against it, and else each against its own."""
-    space, time, total = run.model.commands, view.time(run), _shared_limit(run, name)
-    given, asked = run.trace.inputs[name], run.trace.commands[name]
+    space, total, given = run.model.commands, _shared_limit(run, name), run.trace.inputs[name]
+    layers: list[Layer]
     if total is None:
-        legend, limits = _zones(axes, view, run, given), np.unique(space.by_name(space.upper)[name])
+        layers, ceilings = zone_lines(view, run, given), np.unique(space.by_name(space.upper)[name]).tolist()
     else:
-        legend, limits = run_panel(axes, view, run, given.sum(axis=1)), np.array([total])
+        layers, ceilings = [run_line(run, given.sum(axis=1))], [total]
     pool, suffix = (np.mean, ", mean of the zones" * (given.shape[1] > 1)) if total is None else (np.sum, "")
     if input_columns(space, commanded=True)[name].format(1) in run.numbers:
-        legend["commanded" + suffix] = line(axes, view, time, pool(asked, axis=1), MUTED, ":", 1.0)
+        layers += [
+            Line("commanded" + suffix, run.time, pool(run.trace.commands[name], axis=1), MUTED, ":", 1)
+        ]
+    if (proposed := run.proposed(name)).size:
+        layers += [Line("before the shield" + suffix, run.time, pool(proposed, axis=1), INK, ":", 0.9)]
     if (least := run.zones(minimum_columns(space)[name])).size:
-        legend["minimum" + suffix] = line(axes, view, time, pool(least, axis=1), INK, "-.", 0.9)
-    for limit in limits:
-        legend[f"{name} limit"] = axes.axhline(limit, color=BAD, linestyle="--", linewidth=1, zorder=1)
-    top = max(axes.dataLim.y1, *limits)
-    axes.set_ylim(-0.03 * top, 1.08 * top)
-    return legend | _released(axes, view, run)
+        layers += [Line("minimum" + suffix, run.time, pool(least, axis=1), INK, "-.", 0.9)]
+    layers += [Level(f"{name} limit", ceiling, BAD) for ceiling in ceilings]
+    _, top = extent([*ceilings, given if total is None else given.sum(axis=1)])
+    limits = (-0.03 * top, 1.08 * top)
+    label = f"{name.replace('_', ' ')} ({space.units[name]})"
+    return run_panel(view, run, label, [*layers, *_released(run, limits)], limits)
 
 
 def setpoints(view: View) -> Iterator[Chart]:
@@ -99,66 +83,50 @@ def setpoints(view: View) -> Iterator[Chart]:
     if not runs:
         return
     zones = view.least_comfortable(max(1, _SETPOINT_PANELS // len(runs)))
-    pairs = [(run, zone) for run in runs for zone in zones]
-    figure, panels = time_figure(view, ["°C"] * len(pairs), panel=1.7 if len(pairs) <= 3 else 1.25)
-    legend: Legend = {}
-    for axes, (run, zone) in zip(panels, pairs, strict=True):
-        legend |= _setpoints(axes, view, run, zone)
-        name_panel(axes, f"{run.label}, {view.zones[zone]}" if view.compared else view.zones[zone])
-    add_legend(figure, legend)
+    height = 1.7 if len(runs) * len(zones) <= 3 else 1.25
     caption = "What the thermostats were given, beside the temperature that they held."
     if len(zones) < len(view.zones):
         caption += f" Of {len(view.zones)} zones, the least comfortable are shown."
-    yield Chart("setpoints", "Set-points", caption, figure)
+    panels = (_setpoints(view, run, zone, height) for run in runs for zone in zones)
+    yield Chart("setpoints", "Set-points", caption, view.timeline(panels))
 
 
-def _setpoints(axes: Axes, view: View, run: Run, zone: int) -> Legend:
-    time, air = view.time(run), run.trace.temperature[:, zone]
-    legend = comfort_band(axes, view, zone)
+def _setpoints(view: View, run: Run, zone: int, height: float) -> Panel:
+    air, lines = run.trace.temperature[:, zone], []
     for (name, values), actuator in zip(run.trace.inputs.items(), run.model.actuators, strict=True):
-        label = name.replace("_setpoint", " set-point")
-        legend[label] = line(axes, view, time, values[:, zone], _SIDES[actuator.sign], width=1.1)
-    legend["temperature"] = line(axes, view, time, air, INK, width=0.8)
-    seen = np.concatenate((air, *(edge[:, zone] for edge in run.trace.band)))
-    low, high = max(axes.dataLim.y0, seen.min() - _BEYOND), min(axes.dataLim.y1, seen.max() + _BEYOND)
-    margin = 0.08 * max(high - low, 1.0)
-    axes.set_ylim(low - margin, high + margin)
-    return legend | _released(axes, view, run, [zone])
+        words, colour = name.replace("_setpoint", " set-point"), _SIDES[actuator.sign]
+        lines += [Line(words, run.time, values[:, zone], colour, width=1.1)]
+        if (proposed := run.proposed(name)).size:
+            lines += [Line(f"{words} before the shield", run.time, proposed[:, zone], colour, ":", 0.9)]
+    low, high = extent([air, *(real_limits(edge[:, zone]) for edge in run.trace.band)])
+    sent = np.concatenate([line.values for line in lines])
+    limits = padded(*extent([low, high, sent[(sent > low - _BEYOND) & (sent < high + _BEYOND)]]))
+    lines += [Line("temperature", run.time, air, INK, width=0.8)]
+    return Panel(
+        "°C",
+        [*lines, *comfort_band(view, zone), *_released(run, limits, [zone])],
+        title=f"{run.label}, {view.zones[zone]}" if view.compared else view.zones[zone],
+        run=run.label,
+        limits=limits,
+        height=height,
+    )
 
 
 def delivered_heat(view: View) -> Iterator[Chart]:
-    runs = [run for run in view.runs if run.model.setpoints]
-    if not any(largest(run.zones(DELIVERED_HEAT)) for run in runs):
+    heats = [(run, run.zones(DELIVERED_HEAT)) for run in view.runs if run.model.setpoints]
+    if not any(largest(heat) for _, heat in heats):
         return
-    figure, panels = time_figure(view, ["heat (kW)"] * len(runs), panel=1.1)
-    legend: Legend = {}
-    for axes, run in zip(panels, runs, strict=True):
-        if axes is not panels[0]:
-            axes.sharey(panels[0])
-        axes.axhline(0, color=INK, linewidth=0.5)
-        legend |= _zones(axes, view, run, run.zones(DELIVERED_HEAT)) | _released(axes, view, run)
-    add_legend(figure, legend)
+    limits = padded(*extent([0.0, *(heat for _, heat in heats)]), least=0)
+    panels = [
+        run_panel(
+            view, run, "heat (kW)", [ZERO, *zone_lines(view, run, heat), *_released(run, limits)], limits
+        )
+        for run, heat in heats
+    ]
     caption = "What the building's HVAC gave each zone, with cooling below zero" + zones_caption(view)
-    yield Chart("delivered_heat", "Delivered heat", caption, figure)
+    yield Chart("delivered_heat", "Delivered heat", caption, view.timeline(panels))
 
 
-def _zones(axes: Axes, view: View, run: Run, values: Array) -> Legend:
-    """In a comparison the panel bears the run's name, and not the legend."""
-    legend = zone_lines(axes, view, run, values)
-    if view.compared:
-        name_panel(axes, legend.popitem()[0])
-    return legend
-
-
-def _released(axes: Axes, view: View, run: Run, zones: Sequence[int] | slice = slice(None)) -> Legend:
+def _released(run: Run, limits: Limits, zones: Sequence[int] | slice = slice(None)) -> list[Band]:
     """Grey over the stretches in which any of these zones was left to the building's own controls."""
-    flags, time = np.asarray(run.released[:, zones].any(axis=1)), view.time(run)
-    if not flags.any():
-        return {}
-    starts = even_groups(len(flags), GROUPS)
-    changes = np.flatnonzero(np.diff(np.logical_or.reduceat(flags, starts), prepend=False, append=False))
-    spans = [(start, end - start) for start, end in np.append(time[starts], time[-1])[changes].reshape(-1, 2)]
-    limits = axes.dataLim.frozen()
-    axes.broken_barh(spans, (0, 1), transform=axes.get_xaxis_transform(), zorder=0.5, **_RELEASED)
-    axes.dataLim.set(limits)
-    return {"own controls": Patch(**_RELEASED)}
+    return spans("own controls", run.time, np.asarray(run.released[:, zones].any(axis=1)), limits, MUTED)

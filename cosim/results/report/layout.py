@@ -33,7 +33,7 @@ class StackLayout(LayoutEngine):
         between = 1.5 * _GAP + _LINE * any(axes.get_title("left") for axes in panels)
         legend = sum(legend.get_window_extent().height for legend in figure.legends) / figure.dpi
         top = legend + between - _GAP / 2
-        panel = (height - top - _TIME_AXIS + between) / len(panels) - between
+        panel = (height - top - _TIME_AXIS + between) / len(panels) - between  # their mean
         figure.subplots_adjust(
             left=left / width,
             right=1 - self._right / width,

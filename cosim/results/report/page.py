@@ -4,10 +4,11 @@ Every string is text, and is escaped when the page is written.
 """
 
 import base64
-import math
-from collections.abc import Iterable, Sequence
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache
+from importlib import resources
 from pathlib import Path
 from typing import Literal
 from urllib.parse import quote
@@ -15,9 +16,14 @@ from urllib.parse import quote
 from jinja2 import Environment, FileSystemLoader, StrictUndefined, Template
 from matplotlib.figure import Figure
 
+from cosim.results.report import explorer
+from cosim.results.report.pictures import picture
 from cosim.results.report.style import WIDTH, png
+from cosim.results.report.timeline import Timeline
 
-Tone = Literal["plain", "good", "warning", "error"]
+Tone = Literal["plain", "answer", "good", "warning", "error"]
+
+_TEMPLATES = Path(__file__).parent / "templates"
 
 
 @dataclass(frozen=True)
@@ -51,12 +57,18 @@ class Table:
 
 @dataclass(frozen=True)
 class Chart:
-    """A figure, which is also saved as `name`.png. One wider than `style.WIDTH` takes the page's width."""
+    """A figure, which is also saved as `name`.png.
+
+    A timeline takes the page's width, and can be explored. All those of a page share one time axis.
+    """
 
     name: str
     title: str
     caption: str
-    figure: Figure
+    figure: Figure | Timeline
+
+    def drawn(self) -> Figure:
+        return picture(self.figure) if isinstance(self.figure, Timeline) else self.figure
 
 
 @dataclass(frozen=True)
@@ -69,52 +81,67 @@ class Listing:
 
 @dataclass(frozen=True)
 class Section:
-    """Charts stand two abreast where there is room. A section without blocks is left out."""
+    """Pictures stand two abreast where there is room. A section without blocks is left out."""
 
     heading: str
     blocks: Iterable[Note | Table | Chart | Listing]
 
 
-def number(value: float | None, digits: int = 4) -> str:
-    """A figure for a table, to so many significant digits, or a dash where there is none."""
-    if value is None or math.isnan(value):
-        return "–"
-    if isinstance(value, int) or 10 ** (digits - 1) <= abs(float(f"{value:.{digits}g}")) < 1e12:
-        return f"{value:,.0f}".replace(",", "\u202f")
-    return f"{value:#.{digits}g}" if value else "0"
+def write_page(
+    folder: Path,
+    title: str,
+    subtitle: str,
+    sections: Iterable[Section],
+    controllers: Mapping[str, str] | None = None,
+) -> None:
+    """Write report.html, and each chart as a PNG file beside it.
 
-
-def listed(names: Sequence[str]) -> str:
-    *others, last = names
-    return f"{', '.join(others)} and {last}" if others else last
-
-
-def write_page(folder: Path, title: str, subtitle: str, sections: Iterable[Section]) -> None:
-    """Write report.html, and each chart as a PNG file beside it."""
-
-    def image(chart: Chart) -> str:
-        content = png(chart.figure)
+    `controllers` are the labels, with their colours, of those that can be switched off in the timelines.
+    """
+    parts = [(section.heading, list(section.blocks)) for section in sections]
+    charts = [block for _, blocks in parts for block in blocks if isinstance(block, Chart)]
+    timelines = {chart.name: chart.figure for chart in charts if isinstance(chart.figure, Timeline)}
+    images = {}
+    for chart in charts:
+        content = png(chart.drawn())
         (folder / f"{chart.name}.png").write_bytes(content)
-        return "data:image/png;base64," + base64.b64encode(content).decode("ascii")
+        images[chart.name] = "data:image/png;base64," + base64.b64encode(content).decode("ascii")
+    html = _template().render(
+        title=title,
+        subtitle=subtitle,
+        sections=parts,
+        images=images,
+        switches=[explorer.Key(label, colour, "solid") for label, colour in (controllers or {}).items()],
+        data=explorer.data(timelines) if timelines else None,
+        scripts=_scripts() if timelines else {},
+    )
+    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace", newline="\n")
 
-    html = _template().render(title=title, subtitle=subtitle, sections=sections, image=image)
-    (folder / "report.html").write_text(html, encoding="utf-8", errors="replace")
+
+@cache
+def _scripts() -> dict[str, str]:
+    """By their digests, as the page lets no other script run."""
+    plotly = resources.files("plotly") / "package_data" / "plotly.min.js"
+    own = (_TEMPLATES / f"{name}.js" for name in ("series", "traces", "explorer"))
+    texts = [file.read_text(encoding="utf-8") for file in (plotly, *own)]
+    return {base64.b64encode(hashlib.sha256(text.encode()).digest()).decode(): text for text in texts}
 
 
 @cache
 def _template() -> Template:
     environment = Environment(
-        loader=FileSystemLoader(Path(__file__).parent / "templates"),
+        loader=FileSystemLoader(_TEMPLATES),
         autoescape=True,
         undefined=StrictUndefined,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["relative_url"] = quote
+    environment.filters |= {"relative_url": quote, "legend": explorer.legend}
     environment.tests |= {
         "note": lambda block: isinstance(block, Note),
         "table": lambda block: isinstance(block, Table),
         "chart": lambda block: isinstance(block, Chart),
+        "timeline": lambda block: isinstance(block, Chart) and isinstance(block.figure, Timeline),
         "wide": lambda chart: chart.figure.get_figwidth() > WIDTH,
     }
     return environment.get_template("page.html")

@@ -1,28 +1,31 @@
 """The report of a run, and of a comparison."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from cosim.common.wording import first_few
+from cosim.results.answer import answer, knowledge
+from cosim.results.report import shield
 from cosim.results.report.charts import TOPICS, blocks
-from cosim.results.report.drawing import varies
 from cosim.results.report.energy import varied_conditions
 from cosim.results.report.facts import all_figures, headline, provenance
-from cosim.results.report.knowledge import knowledge
-from cosim.results.report.page import Listing, Note, Section, listed, number, write_page
+from cosim.results.report.layers import varies
+from cosim.results.report.page import Listing, Note, Section, write_page
 from cosim.results.report.view import Run, View, runs_of, view_of
 from cosim.results.result import Comparison, Result
 from cosim.results.summary import RESULT_FORMAT
 from cosim.results.tables import read_json
+from cosim.results.wording import counted, listed, number
 from cosim.scenario.schema import Scenario
 
 _NAMES_SHOWN = 6
 
 
-def write_run_report(result: Result, folder: Path) -> None:
-    runs, view = runs_of(result), view_of(result)
+def write_run_report(result: Result, folder: Path, among: Collection[str] = ()) -> None:
+    """`among` are the labels of the comparison that the run is part of."""
+    runs, view = runs_of(result, among), view_of(result, among)
     table = [headline(runs, None, [None], {})] if view.runs else []
-    top = Section("", [*_errors(runs, view), *table, *_warnings(runs, view)])
+    top = Section("", [*_opening(runs, view), *table, *shield.account(view), *_warnings(runs, view)])
     title = f"{result.scenario.name}: {runs[0].label}"
     write_page(folder, title, _subtitle(result.scenario), [top, *_body(runs, view)])
 
@@ -36,10 +39,11 @@ def write_comparison_report(comparison: Comparison, folder: Path, folders: Mappi
     percent = comparison.table.set_index("controller").get("cost_above_bound_percent")
     above = {} if percent is None else {str(label): value for label, value in percent.dropna().items()}
     table = headline(runs, view.bound, [f"{name}/report.html" for name in names], above)
-    notes = [knowledge(runs), _bound(comparison, view), *_warnings(runs, view)]
-    top = Section("", [*_errors(runs, view), table, *notes])
-    title = f"{comparison.scenario.name}: {_count(len(runs), 'controller')} compared"
-    write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)])
+    notes = [*shield.account(view), _knowledge(runs), _bound(comparison, view), *_warnings(runs, view)]
+    top = Section("", [*_opening(runs, view), table, *notes])
+    title = f"{comparison.scenario.name}: {counted(len(runs), 'controller')} compared"
+    switches = {run.label: run.colour for run in view.runs}
+    write_page(folder, title, _subtitle(comparison.scenario), [top, *_body(runs, view)], switches)
 
 
 def _body(runs: Sequence[Run], view: View) -> Iterator[Section]:
@@ -50,13 +54,25 @@ def _body(runs: Sequence[Run], view: View) -> Iterator[Section]:
     yield Section("How this was made", [provenance(runs), scenario])
 
 
-def _errors(runs: Sequence[Run], view: View) -> Iterator[Note]:
+def _opening(runs: Sequence[Run], view: View) -> Iterator[Note]:
+    if text := answer({run.label: run.result for run in runs}):
+        yield Note(text, "answer")
     for run in runs:
         if run.failed:
             summary, planned = run.result.summary, run.result.scenario.clock.steps
             who = run.label if view.compared else "The run"
-            text = f"{who} failed after {number(summary['steps'])} of {_count(planned, 'step')}"
+            ended = "failed" if summary["status"] == "failed" else "stopped"
+            text = f"{who} {ended} after {number(summary['steps'])} of {counted(planned, 'step')}"
             yield Note(text, "error", [summary["error"]])
+
+
+def _knowledge(runs: Sequence[Run]) -> Note:
+    labels: dict[str, list[str]] = {}
+    for run in runs:
+        labels.setdefault(knowledge(run.result.scenario, run.result.timeseries), []).append(run.label)
+    return Note(
+        "What each controller knew:", items=[f"{listed(who)}: {text}." for text, who in labels.items()]
+    )
 
 
 def _warnings(runs: Sequence[Run], view: View) -> Iterator[Note]:
@@ -67,7 +83,7 @@ def _warnings(runs: Sequence[Run], view: View) -> Iterator[Note]:
             labels.setdefault(message, []).append(run.label)
     items = [f"{listed(who)}: {text}" if view.compared else text for text, who in labels.items()]
     if items:
-        yield Note(_count(len(items), "warning"), "warning", items)
+        yield Note(counted(len(items), "warning"), "warning", items)
 
 
 def _bound(comparison: Comparison, view: View) -> Note:
@@ -87,16 +103,13 @@ def _bound(comparison: Comparison, view: View) -> Note:
 
 
 def _subtitle(scenario: Scenario) -> str:
-    plant = "the controller's own model" if scenario.plant.ideal else Path(str(scenario.plant.fmu)).name
+    plant = "an RC model" if scenario.plant.model else Path(scenario.plant.fmu).name
+    plant = "the controller's own model" if scenario.plant.ideal else plant
     names = f" ({first_few(scenario.zones, _NAMES_SHOWN)})" if isinstance(scenario.zones, list) else ""
     warmup = f", after a warm-up of {scenario.warmup}" * bool(scenario.in_steps(scenario.warmup))
     facts = (
-        f"Plant: {plant}, {_count(scenario.zone_count, 'zone')}{names}. "
+        f"Plant: {plant}, {counted(scenario.zone_count, 'zone')}{names}. "
         f"Actuators: {listed(scenario.actuators)}. "
         f"Run: {scenario.duration} from {scenario.start}, in steps of {scenario.step}{warmup}."
     )
     return f"{scenario.description}\n{facts}".strip()
-
-
-def _count(count: int, noun: str) -> str:
-    return f"{number(count)} {noun}" + ("" if count == 1 else "s")

@@ -16,18 +16,29 @@ from matplotlib.figure import Figure
 from PIL import Image
 
 from cosim.common.wording import visible
+from cosim.results.wording import number
 
 WIDTH = 5.6  # inches; with text of FONT points, a figure can be read on a phone
 FONT = 9.5
 INK, MUTED, GRID = "#1f2933", "#66717e", "#e4e7eb"
 GOOD, DOUBTFUL, BAD = "#b7dfc5", "#f0b429", "#c62828"
 
+ACCENT = "#27496d"  # for what is no controller's
+COLD_TO_WARM = ("#053061", "#4393c3", "#f4f4f4", "#d6604d", "#67001f")
+
 _DPI = 150
-# The first six are Okabe and Ito's, which colour-blind readers can tell apart.
-_PALETTE = (
-    *("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"),
-    *("#6a3d9a", "#8c564b", "#8a9a1b", "#003f5c", "#e7298a", "#7f7f7f"),
-)
+# But for `native`, these are Okabe and Ito's, which colour-blind readers can tell apart.
+_BUILT_IN = {
+    "lempc": "#0072b2",
+    "pi": "#d55e00",
+    "rule": "#009e73",
+    "thermostat": "#cc79a7",
+    "tracking": "#e69f00",
+    "empc": "#56b4e9",
+    "native": "#6a3d9a",
+    "bound": INK,
+}
+_OTHERS = ("#8c564b", "#17becf", "#e7298a", "#8a9a1b", "#7f7f7f")
 _LEGEND_CHARACTERS = 70  # that fit across WIDTH
 _LEGEND_HANDLE = 7  # the room for a line and its gaps, in characters
 
@@ -58,9 +69,17 @@ def new_figure(
 
 
 def colours(labels: Iterable[str]) -> dict[str, str]:
-    """A colour for each controller, by its place in the list."""
+    """A colour for each controller. The first of each built-in type has that type's, in every report."""
+    free = dict(_BUILT_IN)
+    found = {label: free.pop(label.partition(":")[0].strip().lower(), "") for label in dict.fromkeys(labels)}
     further = (to_hex(hsv_to_rgb(0.382 * place % 1, 0.6, 0.7)) for place in count())
-    return dict(zip(labels, chain(_PALETTE, further), strict=False))
+    others = chain(_OTHERS, further)
+    return {label: colour or next(others) for label, colour in found.items()}
+
+
+def map_key(reach: float) -> dict[float, str]:
+    """The value of each colour of `COLD_TO_WARM`, and its label."""
+    return {share * reach: number(share * reach, 2).replace("-", "−") for share in (-1, -0.25, 0, 0.25, 1)}
 
 
 def plain(text: str, longest: int = 48) -> str:

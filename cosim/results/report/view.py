@@ -1,6 +1,5 @@
 """What the figures are drawn from: one run or several, on one time axis."""
 
-import math
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,17 +11,15 @@ from numpy.typing import NDArray
 from cosim.common.arrays import Array
 from cosim.common.package import toolkit
 from cosim.control.task import model_of
-from cosim.results.columns import zone_values
+from cosim.results.columns import input_columns, zone_values
 from cosim.results.kpis import Trace, step_discomfort
 from cosim.results.report.style import INK, colours
+from cosim.results.report.timeline import Panel, Timeline
 from cosim.results.result import Comparison, Result
+from cosim.results.wording import priced
 from cosim.scenario.schema import Scenario
 
-_MINUTE, _HOUR, _DAY = 60.0, 3600.0, 86_400.0
-_LONG = 21 * _DAY  # past this, a day's cycle is too narrow to be drawn as a line
-_PERIODS = 400
-_ENDLESS = 1e100  # a stand-in for infinity, which would overflow an axis
-_ALONE = "#27496d"  # no colour of a comparison, so a run's own report never shows it in another's colour
+_ENDLESS = 1e30  # a stand-in for infinity, which would overflow an axis
 
 
 @dataclass(frozen=True)
@@ -46,7 +43,16 @@ class Run:
 
     @property
     def failed(self) -> bool:
-        return self.result.summary["status"] == "failed"
+        return self.result.summary["status"] != "completed"
+
+    @property
+    def name(self) -> str:
+        """The label, with the status of a run that did not complete."""
+        return f"{self.label} ({self.result.summary['status']})" if self.failed else self.label
+
+    @property
+    def time(self) -> Array:
+        return self.trace.time
 
     @cached_property
     def numbers(self) -> pd.DataFrame:
@@ -62,6 +68,11 @@ class Run:
     def zones(self, pattern: str) -> Array:
         """The same for a pattern such as `gain_{}_kW`, with a column for each zone or with none."""
         return _finite(zone_values(self.numbers, pattern)[:-1])
+
+    def proposed(self, name: str) -> Array:
+        """The same for what the controller asked of an input, before the shield."""
+        shielded, column = self.result.scenario.controller.shield, input_columns(self.model.commands)[name]
+        return self.zones(f"proposed_{column}") if shielded else np.empty((0, 0))
 
 
 @dataclass(frozen=True)
@@ -82,18 +93,6 @@ class View:
     def end(self) -> float:
         return float(self.longest.trace.time[-1])
 
-    @cached_property
-    def unit(self) -> tuple[str, float]:
-        """The time axis's unit, and the seconds in it."""
-        if self.end < 2 * _HOUR:
-            return "min", _MINUTE
-        return ("h", _HOUR) if self.end <= 2 * _DAY else ("days", _DAY)
-
-    @cached_property
-    def period(self) -> float | None:
-        """For a long run, the whole days, in seconds, that are drawn together as a mean and a range."""
-        return math.ceil(self.end / _DAY / _PERIODS) * _DAY if self.end > _LONG else None
-
     @property
     def named(self) -> bool:
         return isinstance(self.scenario.zones, list)
@@ -107,19 +106,20 @@ class View:
         discomfort = np.max([step_discomfort(run.trace).sum(axis=0) for run in self.runs], axis=0)
         return sorted(np.argsort(-discomfort, kind="stable")[:count].tolist())
 
-    def time(self, run: Run) -> Array:
-        """The run's sampling instants, in the axis's unit."""
-        return run.trace.time / self.unit[1]
+    def timeline(self, panels: Iterable[Panel]) -> Timeline:
+        clock = self.scenario.clock
+        return Timeline(clock.start, self.end, list(panels), clock.year_given)
 
 
-def runs_of(subject: Result | Comparison) -> list[Run]:
-    if isinstance(subject, Result):
-        return [Run(subject.summary["controller"], _ALONE, subject)]
-    return [Run(label, colour, subject.results[label]) for label, colour in colours(subject.results).items()]
+def runs_of(subject: Result | Comparison, among: Iterable[str] = ()) -> list[Run]:
+    """`among` are the labels of the comparison that a result is part of, for it to keep its colour."""
+    results = {subject.summary["controller"]: subject} if isinstance(subject, Result) else subject.results
+    palette = colours([*among, *results])
+    return [Run(label, palette[label], result) for label, result in results.items()]
 
 
-def view_of(subject: Result | Comparison) -> View:
-    runs = [run for run in runs_of(subject) if run.result.summary["steps"]]
+def view_of(subject: Result | Comparison, among: Iterable[str] = ()) -> View:
+    runs = [run for run in runs_of(subject, among) if run.result.summary["steps"]]
     if isinstance(subject, Result):
         return View(subject.scenario, runs, compared=False)
     bound = Run("bound (local optimum)", INK, subject.bound) if subject.bound else None
@@ -137,10 +137,8 @@ def fuel_name(scenario: Scenario) -> str:
     return kinds.pop() if len(kinds) == 1 else "other fuel"
 
 
-def priced(runs: Iterable[Run]) -> bool:
-    """Whether cost says anything that energy does not. At the default price of 1 they are the same."""
-    summaries = [run.result.summary for run in runs if run.result.summary["steps"]]
-    return not all(math.isclose(summary["cost"], summary["energy_kWh"]) for summary in summaries)
+def any_priced(runs: Iterable[Run]) -> bool:
+    return priced(run.result.summary for run in runs)
 
 
 def _finite(values: Array) -> Array:

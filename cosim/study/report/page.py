@@ -5,8 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, number, write_page
+from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, write_page
 from cosim.results.report.style import colours
+from cosim.results.wording import number
 from cosim.study.report import keys, run_plots
 from cosim.study.result import StudyResult
 from cosim.study.traces import Envelope

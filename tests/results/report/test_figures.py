@@ -114,7 +114,7 @@ def test_each_loosening_and_each_miss_is_a_mark(mismatched, figures):
 
 
 def test_status_strips_agree_with_the_summaries(mismatched, figures):
-    strips = iter(mesh.get_array().ravel() for mesh in figures["status"].axes[0].collections)
+    strips = (row.astype(int) for axes in figures["status"].axes for row in axes.collections[0].get_array())
     for result in mismatched.results.values():
         assert [("optimal", "relaxed", "fallback")[code] for code in next(strips)] == list(
             steps(result, "status")

@@ -1,7 +1,6 @@
 """The reports, as the library writes them."""
 
 import base64
-import io
 import subprocess
 import sys
 import tomllib
@@ -13,9 +12,9 @@ from PIL import Image
 
 import cosim
 from cosim.results.files import save_comparison, save_result
-from cosim.results.report.page import number
 from cosim.results.report.pages import write_run_report
 from cosim.results.report.style import png
+from cosim.results.wording import number
 from tests.support.reports import Page, Proportional, ideal
 
 ODD = '_<b id="x">&amp; $\\oops^$ {{ 7*7 }}, 控制'
@@ -35,12 +34,14 @@ def headline(page):
 
 def test_a_report_is_one_offline_file_with_its_figures_beside_it(office, folder):
     page = Page(folder)
-    assert not any(sign in page.source for sign in ("://", "url(", "@import", "<script", "<link"))
-    assert page.values("id") == list(cosim.plot(office))
-    for name, source in zip(page.values("id"), page.values("src"), strict=True):
-        content = base64.b64decode(source.removeprefix("data:image/png;base64,"))
-        assert content == (folder / f"{name}.png").read_bytes()
-        assert len(Image.open(io.BytesIO(content)).getcolors(1 << 24)) > 50
+    assert not any(sign in page.markup for sign in ("://", "url(", "@import", "<link"))
+    assert page.source.count("* plotly.js v") == 1
+    assert page.figures == list(cosim.plot(office))
+    for name in page.figures:
+        assert len(Image.open(folder / f"{name}.png").getcolors(1 << 24)) > 50
+    (source,) = page.values("src")
+    bars = (folder / "energy_and_discomfort.png").read_bytes()
+    assert base64.b64decode(source.removeprefix("data:image/png;base64,")) == bars
 
 
 def test_links_lead_to_each_runs_report(folder):
@@ -105,8 +106,8 @@ def test_failures_come_first(broken, tmp_path):
     assert headline(page)["at once (failed)"]["energy (kWh)"] == "–"
     assert headline(page)["half way (failed)"]["cost above bound (%)"] == "–"
     at_once, half_way = Page(tmp_path / "out" / "at-once"), Page(tmp_path / "out" / "half-way")
-    assert "out of order" in at_once.text and not at_once.values("src")
-    assert "failed after 6 of 12 steps" in half_way.text and "temperature" in half_way.values("id")
+    assert "out of order" in at_once.text and not at_once.figures
+    assert "failed after 6 of 12 steps" in half_way.text and "temperature" in half_way.figures
 
 
 def test_a_comparison_without_a_step_says_why_it_has_no_bound(tmp_path):
