@@ -45,7 +45,7 @@ class Mpc:
             *_check_reachable(task, found, settings),
             *_check_state_limits(task, found, settings),
         ]
-        self._task, self._settings = task, settings
+        self._task, self._settings, self.tally = task, settings, settings.solver.tally
         self._estimator = Estimator(model, settings.noise, exact_model=not settings.robust)
         self._reference = _reference(task, found, settings)
         self._offset = ThermostatOffset(model) if model.setpoints else None
@@ -222,7 +222,7 @@ def _reference(task: Task, found: Design, settings: Settings) -> SteadyReference
         steps=settings.preview,
         comfort_weight=settings.comfort_weight,
         margin=settings.margin,
-        time_limit=settings.solver.time_limit,
+        solver=settings.solver,
         move_weight=settings.move_weight,
         own=settings.own,
     )

@@ -1,21 +1,18 @@
 """The economically optimal trajectory: the cheapest way to stay comfortable over a long forecast."""
 
-from functools import lru_cache
 from typing import NamedTuple
 
-import casadi as ca
 import numpy as np
 
-from ..model.model import Model, Task
+from ..model.model import Task
 from ..model.network import Values
 from ..protocol.inputs import Array
 from ..protocol.messages import Forecast
-from ..solvers.buffered import Buffered
 from ..solvers.methods import SolverOptions
 from .formulation import Formulation
 from .horizon import Horizon
 from .own_terms import OwnTerms
-from .plan import UNBOUNDED
+from .plan import UNBOUNDED, Simulator
 from .problem import Problem
 
 # Holding the air exactly on the band's edge through an emitter would take an input that rings.
@@ -37,7 +34,7 @@ class Planner:
         steps: int,
         comfort_weight: float,
         margin: float,
-        time_limit: float,
+        solver: SolverOptions,
         move_weight: Values = (),
         own: OwnTerms | None = None,
     ) -> None:
@@ -55,8 +52,8 @@ class Planner:
             own=own,
         )
         self._task, self._margin = task, margin
-        self._problem = Problem(formulation, (-np.inf, np.inf), SolverOptions(time_limit=time_limit))
-        self._simulate = Buffered(_simulation(model, steps))
+        self._problem = Problem(formulation, (-np.inf, np.inf), solver)
+        self._simulator = Simulator(formulation, (-np.inf, np.inf))
         self.horizon = Horizon(model, steps)  # its reference stays zero: variables are plain values
 
     @property
@@ -72,7 +69,7 @@ class Planner:
         elapsed: int = 0,
         previous: Array | None = None,
     ) -> Trajectory | None:
-        """None if IPOPT does not converge. `elapsed` counts the steps since the last plan.
+        """None if no solver finds a plan. `elapsed` counts the steps since the last plan.
 
         `previous` has the inputs of the step before, which are otherwise at rest.
         """
@@ -86,24 +83,10 @@ class Planner:
         if elapsed:
             self._problem.advance(elapsed)
         guess = np.broadcast_to(start, horizon.state.shape)
-        inputs = next(self._problem.attempts(horizon, horizon.least, guess), None)
-        return None if inputs is None else self.follow(inputs)
+        plan = self._problem.confirmed(self._simulator, horizon, horizon.least, guess)
+        return None if plan is None else Trajectory(plan.inputs, plan.state)
 
     def follow(self, inputs: Array) -> Trajectory:
         """What the model makes of these inputs, once admissible, under the last plan's conditions."""
-        horizon, steps = self.horizon, len(self.horizon.least)
-        start, wanted, least, loads = self._simulate.inputs
-        start[:], loads[:] = horizon.start, horizon.load[:-1]
-        wanted.reshape(steps, -1)[:], least.reshape(steps, -1)[:] = inputs, horizon.least
-        self._simulate.evaluate()
-        state, applied = (each.reshape(steps, -1) for each in self._simulate.outputs)
-        return Trajectory(applied.copy(), np.vstack((horizon.start, state)))
-
-
-@lru_cache(maxsize=8)
-def _simulation(model: Model, steps: int) -> ca.Function:
-    state, wanted, load = model.dynamics.sx_in()
-    least = ca.SX.sym("least", len(model.inputs))
-    inputs = model.inputs.clip_symbolic(wanted, least)
-    step = ca.Function("step", [state, wanted, least, load], [model.dynamics(state, inputs, load), inputs])
-    return step.mapaccum(steps)
+        plan = self._simulator.follow(self.horizon, np.broadcast_to(inputs, self.horizon.inputs.shape))
+        return Trajectory(plan.inputs, plan.state)

@@ -1,19 +1,21 @@
 """Solving the optimal control problem: its bounds, its scale, and the warm start."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
 from ..protocol.inputs import Array
 from ..solvers.buffered import Buffered
+from ..solvers.fast import FastSolver
 from ..solvers.methods import Method, SolverOptions, solver
 from .formulation import Formulation, Shared, Variables, build
 from .horizon import Horizon
-from .plan import Constraints
+from .plan import Constraints, Plan, Simulator
 
 _SETTLED = 20  # iterations; after a solve of more, many constraints are still changing
 _OVERLAP = 1e-4  # of the heating capacity: less heating and cooling at once is the solver's rounding
+_AS_CLAIMED = 0.02  # K; it leaves room for that overlap to cancel
 
 
 class Problem:
@@ -25,20 +27,21 @@ class Problem:
         self._formulation, self._state_limits = formulation, state_limits
         self._at = at = Variables.of(formulation)
         self._program = program = build(formulation)
-        self._time_limit = options.time_limit
-        self._sqp_first = options.sqp_first and formulation.has_terminal_slack
-        self._solvers: dict[Method, Buffered] = {
-            "cold": Buffered(solver(program, "cold", options.time_limit))
-        }
-        self._restart: Method | None = None  # how to go on from the last solution, if there is one
+        self._options, self._arguments = options, program.arguments()  # which all solvers share
+        self._fast: FastSolver | None = None
+        self._solvers: dict[Method, Buffered] = {}
+        if options.fast == "always" or (options.fast == "tracking" and formulation.has_terminal_slack):
+            self._fast = FastSolver(program, self._arguments, options.compile)
+        else:
+            self._ipopt("cold")  # built now, so that the first step is not charged for it
+        self._solved = False  # whether there is a last solution to go on from
+        self._restart: Method = "cold"  # how IPOPT goes on from it
         self._scale = 1.0
         self.outcome = ""  # the solver's word on the last attempt
 
-        self._arguments = arguments = self._solvers["cold"].named  # which all solvers share
-        self._guess, self._parameters, lower, upper = (arguments[name] for name in ("x0", "p", "lbx", "ubx"))
-        lower[:], upper[:] = -np.inf, np.inf
-        arguments["lbg"][:] = [row.lower for row in program.rows]
-        arguments["ubg"][:] = [row.upper for row in program.rows]
+        self._guess, self._parameters, lower, upper = (
+            self._arguments[name] for name in ("x0", "p", "lbx", "ubx")
+        )
         self._lower_stages, self._upper_stages = self._stages(lower), self._stages(upper)
         self._lower_samples, self._upper_samples = self._samples(lower), self._samples(upper)
         self._lower_samples[:, at.discomfort] = self._lower_stages[:, at.breach] = 0
@@ -102,17 +105,37 @@ class Problem:
     def attempts(self, horizon: Horizon, inputs: Array, state: Array) -> Iterator[Array]:
         """Yield each converged solution's deviations from the reference inputs, for the caller to check.
 
-        Attempts start from the last solution, and the final one from the given inputs and states.
+        The first starts from the last solution, and later ones from the given inputs and states. IPOPT's
+        comes last.
         """
-        restart = self._restart
-        if restart and self._sqp_first and self._run("sqp"):
-            yield from self._one_sided(horizon, inputs)
-        if restart and self._run(restart):
-            yield from self._one_sided(horizon, inputs)
-        if self._solve_from(horizon, inputs, state):
-            yield from self._one_sided(horizon, inputs)
+        if self._fast:
+            self._options.tally.solves += 1
+            if self._solved and self._run_fast(warm=True):
+                yield from self._one_sided(horizon, inputs, self._rerun_fast)
+            self._start_from(horizon, inputs, state)
+            if self._run_fast(warm=False):
+                yield from self._one_sided(horizon, inputs, self._rerun_fast)
+            self._options.tally.left += 1
+        elif self._solved and self._run(self._restart):
+            yield from self._one_sided(horizon, inputs, self._rerun)
+        self._start_from(horizon, inputs, state)
+        if self._run("cold"):
+            yield from self._one_sided(horizon, inputs, self._rerun)
 
-    def _one_sided(self, horizon: Horizon, guess: Array) -> Iterator[Array]:
+    def confirmed(self, simulator: Simulator, horizon: Horizon, inputs: Array, state: Array) -> Plan | None:
+        """The first of the `attempts` whose inputs, once admissible, lead where the solver says they do.
+
+        This is the check of a problem whose other constraints are all soft.
+        """
+        for deviations in self.attempts(horizon, inputs, state):
+            plan = simulator.follow(horizon, deviations)
+            claimed = horizon.state + self._scale * self._samples(self._guess)[:, self._at.state]
+            if np.abs(plan.state - claimed).max() <= _AS_CLAIMED and math.isfinite(plan.needs.own):
+                return plan
+            self.outcome = "the model does not bear its answer out"
+        return None
+
+    def _one_sided(self, horizon: Horizon, guess: Array, solve_again: Callable[[], bool]) -> Iterator[Array]:
         """The solution. If that heats and cools a zone at once, it is solved again with one side shut.
 
         The open side is that which the solution favours, and then that of the guess, which is feasible.
@@ -130,7 +153,7 @@ class Problem:
         for heat in (favoured, np.where(guessed != 0, guessed, favoured)):
             shut = (np.tile(heat, len(space.units)) > 0) == (space.effect < 0)
             upper[:] = np.where(shut, lower, free)
-            solved = self._run("warm")
+            solved = solve_again()
             upper[:] = free
             if solved:
                 yield self._deviations()
@@ -138,7 +161,7 @@ class Problem:
     def _deviations(self) -> Array:
         return self._scale * self._formulation.model.inputs.scale * self._solution[:, self._at.inputs]
 
-    def _solve_from(self, horizon: Horizon, inputs: Array, state: Array) -> bool:
+    def _start_from(self, horizon: Horizon, inputs: Array, state: Array) -> None:
         self._guess[:] = 0
         samples = self._samples(self._guess)
         samples[:, self._at.state] = (state - horizon.state) / self._scale
@@ -148,19 +171,33 @@ class Problem:
         if self._formulation.follows_moves:
             samples[1:, self._at.previous] = moves / space.scale
         self._solution[:, self._at.totals] = moves @ space.weights.T
-        return self._run("cold")
+
+    def _run_fast(self, *, warm: bool) -> bool:
+        assert self._fast
+        self._solved = self._fast.solve(warm=warm, curvature=self._scale, time_limit=self._options.time_limit)
+        return self._solved
+
+    def _rerun_fast(self) -> bool:
+        return self._run_fast(warm=True) or self._run_fast(warm=False)
+
+    def _ipopt(self, method: Method) -> Buffered:
+        if method not in self._solvers:
+            function = solver(self._program, method, self._options.time_limit)
+            self._solvers[method] = Buffered(function, self._arguments)
+        return self._solvers[method]
+
+    def _rerun(self) -> bool:
+        return self._run("warm")
 
     def _run(self, method: Method) -> bool:
-        if method not in self._solvers:
-            self._solvers[method] = Buffered(
-                solver(self._program, method, self._time_limit), self._solvers["cold"].inputs
-            )
-        chosen = self._solvers[method]
+        chosen = self._ipopt(method)
         chosen.evaluate()
         stats = chosen.stats()
         self.outcome = stats["return_status"]
-        if self.outcome not in ("Solve_Succeeded", "Solved_To_Acceptable_Level"):
-            self._restart = None
+        if self.outcome == "NonIpopt_Exception_Thrown":  # which is how CasADi reports Ctrl-C
+            raise KeyboardInterrupt
+        self._solved = self.outcome in ("Solve_Succeeded", "Solved_To_Acceptable_Level")
+        if not self._solved:
             return False
         self._restart = "hot" if stats["iter_count"] <= _SETTLED else "warm"
         for name in ("x", "lam_x", "lam_g"):
@@ -175,5 +212,8 @@ class Problem:
         """Move the warm start on in time, for a solution that is tied to the clock."""
         height = self._program.height
         of_rows = self._arguments["lam_g0"][: height * self._formulation.steps].reshape(-1, height)
-        for table in (self._solution, self._stages(self._arguments["lam_x0"]), of_rows):
+        multipliers = (
+            [self._fast.multipliers] if self._fast else [self._stages(self._arguments["lam_x0"]), of_rows]
+        )
+        for table in (self._solution, *multipliers):
             table[:-steps] = table[steps:].copy()

@@ -33,7 +33,7 @@ class Shield:
     def __init__(self, task: Task, settings: Settings) -> None:
         settings, self._model = replace(settings, robust=True, move_weight=()), task.model
         self._filter = BandFilter(task, settings) if task.banded else Mpc(task, settings, "shield")
-        self.warnings = self._filter.warnings
+        self.warnings, self.tally = self._filter.warnings, settings.solver.tally
         self._respond = Buffered(response(task.model))
 
     def observe(self, observation: Observation) -> None:
@@ -110,14 +110,13 @@ class BandFilter:
             return Selection(as_proposed, "optimal")
         problem.pose(horizon, UNBOUNDED)
         problem.advance(min(self._age, len(self._backup) - 1))
-        inputs = next(problem.attempts(horizon, as_proposed.inputs, as_proposed.state), None)
-        if inputs is None:
+        best = problem.confirmed(self._simulator, horizon, as_proposed.inputs, as_proposed.state)
+        if best is None:
             plans = (as_proposed, self._simulator.follow(horizon, self._backup))
             chosen = Selection(
                 min(plans, key=self._discomfort), "fallback", violated=f"solver: {problem.outcome}"
             )
         else:
-            best = self._simulator.follow(horizon, inputs)
             self._backup, self._age = best.inputs.copy(), 0
             as_proposed = self._as_proposed()
             no_worse = self._discomfort(as_proposed) <= self._discomfort(best) + _UNFELT

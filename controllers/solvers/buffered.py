@@ -21,10 +21,15 @@ class Buffered:
     time step there is a row for each time step here.
     """
 
-    def __init__(self, function: ca.Function, inputs: list[Array] | None = None) -> None:
-        """`inputs` are another function's arrays, to be shared."""
-        self.inputs = inputs or [_storage(function.size_in(i)) for i in range(function.n_in())]
-        self.outputs = [_storage(function.size_out(i)) for i in range(function.n_out())]
+    def __init__(self, function: ca.Function, shared: dict[str, Array] | None = None) -> None:
+        """Functions with the same `shared` use one array for arguments and results of one name."""
+        arrays = {} if shared is None else shared
+        self.inputs = [
+            arrays.setdefault(name, _storage(function.size_in(name))) for name in function.name_in()
+        ]
+        self.outputs = [
+            arrays.setdefault(name, _storage(function.size_out(name))) for name in function.name_out()
+        ]
         self.named = dict(zip(function.name_in(), self.inputs, strict=True))
         self.results = dict(zip(function.name_out(), self.outputs, strict=True))
         self._buffer, self.evaluate = function.buffer()

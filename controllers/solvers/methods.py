@@ -1,14 +1,15 @@
-"""The solvers of a staged program. Each is built once in a process, and keeps nothing between calls."""
+"""The choice of a solver, and IPOPT. That is built once in a process, and keeps nothing between calls."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import Any, Literal
 
 import casadi as ca
 
+from .fast import Compile
 from .staged import StagedProgram
 
-Method = Literal["cold", "warm", "hot", "sqp"]
+Method = Literal["cold", "warm", "hot"]
 
 _TOLERANCE = 1e-8
 _QUIET = {"print_time": False, "show_eval_warnings": False, "calc_lam_p": False, "no_nlp_grad": True}
@@ -38,37 +39,28 @@ _WARM = {
 # Its Newton steps are taken as they come, since convergence is tested as ever and a cold start is its backup.
 _HOT = _WARM | {"max_iter": 60, "mu_init": 1e-9, "fast_step_computation": "yes"}
 _STARTS = {"cold": {}, "warm": _WARM, "hot": _HOT}
-_SQP = {
-    "qpsol": "qrqp",
-    "qpsol_options": {
-        "print_iter": False,
-        "print_header": False,
-        "print_info": False,
-        "error_on_fail": False,
-    },
-    "print_header": False,
-    "print_iteration": False,
-    "print_status": False,
-    "max_iter": 8,
-    "max_iter_ls": 0,
-    "min_step_size": 0.0,
-    "tol_pr": _TOLERANCE,
-    "tol_du": _TOLERANCE,
-}
+
+
+@dataclass
+class Tally:
+    """How many problems went to the fast solver, and how many of those it left to IPOPT."""
+
+    solves: int = 0
+    left: int = 0
 
 
 @dataclass(frozen=True, kw_only=True)
 class SolverOptions:
     time_limit: float  # s, for one solve
-    sqp_first: bool = False  # try SQP before IPOPT on a tracking problem, which is all but convex
+    fast: Literal["never", "tracking", "always"] = "never"  # on which problems it goes before IPOPT
+    compile: Compile | None = None
+    tally: Tally = field(default_factory=Tally, compare=False)
 
 
 @lru_cache(maxsize=32)
 def solver(program: StagedProgram, method: Method, time_limit: float) -> ca.Function:
-    """IPOPT from one of its starts, or a few full SQP steps. `time_limit` is in seconds."""
+    """IPOPT from one of its starts. `time_limit` is in seconds."""
     derivatives = dict(program.functions)
     nlp = derivatives.pop("nlp")
-    if method == "sqp":
-        return ca.nlpsol("sqp", "sqpmethod", nlp, _QUIET | _SQP)
     ipopt = _IPOPT | _STARTS[method] | {"max_wall_time": time_limit}
     return ca.nlpsol("ipopt", "ipopt", nlp, _QUIET | derivatives | {"ipopt": ipopt})

@@ -1,7 +1,8 @@
 """A multiple-shooting program made of one stage repeated over a horizon, with its derivatives.
 
 The variables are each stage's in turn, then the final ones; both begin with the state. The constraints are
-each stage's dynamics and rows in turn, then the final rows, then rows that are sums over all stages.
+each stage's dynamics and rows in turn, then the final rows, then rows that are sums over all stages. Rows
+that are equalities define a stage's last variables, in their order: each is an expression less its variable.
 
 Derivatives are taken of one stage and repeated. Differentiating the whole program would find the same blocks,
 but sweep the horizon once for each column of the dense terminal cost, and take gigabytes to build.
@@ -13,7 +14,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import casadi as ca
+import numpy as np
 
+from ..protocol.inputs import Array
 from .buffered import expand_if_small
 
 
@@ -53,6 +56,21 @@ class StagedProgram:
     def height(self) -> int:
         """The constraints of one stage."""
         return self.stage.function.size1_out(1) + self.stage.function.size1_out(2)
+
+    def arguments(self) -> dict[str, Array]:
+        """New arrays for a solver's arguments, by CasADi's names. The variables are free, and zero."""
+        stage, final = self.stage.function, self.final.function
+        variables = stage.size1_in(0) * self.horizon + final.size1_in(0)
+        return {
+            "x0": np.zeros(variables),
+            "p": np.zeros(stage.size1_in(3) + stage.size1_in(1) * (self.horizon + 1)),
+            "lbx": np.full(variables, -np.inf),
+            "ubx": np.full(variables, np.inf),
+            "lbg": np.array([row.lower for row in self.rows], dtype=float),
+            "ubg": np.array([row.upper for row in self.rows], dtype=float),
+            "lam_x0": np.zeros(variables),
+            "lam_g0": np.zeros(len(self.rows)),
+        }
 
     @cached_property
     def rows(self) -> list[Row]:
@@ -136,12 +154,17 @@ def _part(function: ca.Function, outputs: slice) -> ca.Function:
     return ca.Function("part", arguments, list(function(*arguments)[outputs]))
 
 
+def _options(function: ca.Function) -> dict[str, bool]:
+    """Looking for common subexpressions takes too much memory in a large function."""
+    return {"cse": function.n_instructions() < 50_000}
+
+
 def _gradient(function: ca.Function) -> ca.Function:
     """The cost and its gradient."""
     arguments = function.sx_in()
     cost = function(*arguments)[0]
     return ca.Function(
-        "gradient", arguments, [cost, ca.densify(ca.gradient(cost, arguments[0]))], {"cse": True}
+        "gradient", arguments, [cost, ca.densify(ca.gradient(cost, arguments[0]))], _options(function)
     )
 
 
@@ -150,7 +173,7 @@ def _jacobian(function: ca.Function) -> ca.Function:
     arguments = function.sx_in()
     _, *own, summands = function(*arguments)
     jacobians = [ca.jacobian(rows, arguments[0]) for rows in (ca.vertcat(*own), summands)]
-    return ca.Function("jacobian", arguments, [*own, summands, *jacobians], {"cse": True})
+    return ca.Function("jacobian", arguments, [*own, summands, *jacobians], _options(function))
 
 
 def _hessian(function: ca.Function) -> ca.Function:
@@ -160,4 +183,4 @@ def _hessian(function: ca.Function) -> ca.Function:
     rows = ca.vertcat(*constraints)
     weight, multipliers = ca.SX.sym("lam_f"), ca.SX.sym("lam_g", rows.numel())
     hessian = ca.hessian(weight * cost + ca.dot(multipliers, rows), arguments[0])[0]
-    return ca.Function("hessian", [*arguments, weight, multipliers], [ca.triu(hessian)], {"cse": True})
+    return ca.Function("hessian", [*arguments, weight, multipliers], [ca.triu(hessian)], _options(function))

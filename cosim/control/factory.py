@@ -12,6 +12,7 @@ from cosim.common.package import toolkit
 from cosim.control.guard import Guard
 from cosim.control.own import load_own, load_terms
 from cosim.control.task import for_each_input
+from cosim.export.solver import compile_solver
 from cosim.scenario.actuators.tables import SETPOINTS
 from cosim.scenario.controller import MPC_TYPES, ControllerSettings
 from cosim.scenario.durations import seconds
@@ -94,6 +95,14 @@ def label_of(scenario: Scenario) -> str:
     return settings.type.removeprefix(OBJECT)
 
 
+def solver_options(given: ControllerSettings) -> toolkit.SolverOptions:
+    return toolkit.SolverOptions(
+        time_limit=seconds(given.time_limit),
+        fast="always" if given.solver == "fast" else "tracking" if given.solver == "sqp" else "never",
+        compile=compile_solver,
+    )
+
+
 def settings_of(scenario: Scenario, task: toolkit.Task) -> toolkit.Settings:
     given, model = scenario.controller, scenario.controller.model
     optimises = given.type in MPC_TYPES or given.shield
@@ -121,7 +130,7 @@ def settings_of(scenario: Scenario, task: toolkit.Task) -> toolkit.Settings:
         freedom=given.freedom,
         preview=scenario.preview,
         replan=scenario.in_steps(given.replan),
-        solver=toolkit.SolverOptions(time_limit=seconds(given.time_limit), sqp_first=given.solver == "sqp"),
+        solver=solver_options(given),
         move_weight=for_each_input("move_weight", given.move_weight, task.model.inputs, 0.0),
         own=load_terms(given, task) if optimises else None,
         lead=scenario.in_steps(given.lead),

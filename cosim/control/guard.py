@@ -50,6 +50,13 @@ class Guard:
             if isinstance(each, toolkit.Mpc | toolkit.Shield):
                 each.observe(observation)
 
+    def solves(self) -> dict[str, int]:
+        """If the fast solver was used, how often, and how often IPOPT had to take over."""
+        parts = (self._controller, self._shield)
+        tallies = [each.tally for each in parts if isinstance(each, toolkit.Mpc | toolkit.Shield)]
+        solves, left = sum(each.solves for each in tallies), sum(each.left for each in tallies)
+        return {"solves": solves, "solves_left_to_ipopt": left} if solves else {}
+
     def limited(self, observation: toolkit.Observation) -> toolkit.Observation:
         """With the inputs narrowed to those that the rate limit allows now."""
         if not len(self._rate_limit):

@@ -44,23 +44,24 @@ def compile_for_this_machine(
     out: Path,
     defines: Sequence[str] = (),
     linker_options: Sequence[str] = (),
+    options: Sequence[str] = (),
 ) -> None:
     """Build the shared library `out`. Each of `defines` is `NAME` or `NAME=value`."""
-    flags = [f"-D{define}" for define in defines]
+    flags = [*options, *(f"-D{define}" for define in defines)]
     flags += [word for option in linker_options for word in ("-Xlinker", option)]
     if sys.platform != "win32":
         flags.append("-fPIC")
     if sys.platform == "linux":
         # Otherwise a global of the sources that is named like one of libc's, such as `step`, means libc's.
         flags.append("-Wl,-Bsymbolic")
-    _store(_compile([*_local_compiler(), *flags], sources, include, out.name), out)
+    _store(_compile([*_local_compiler(), *_FLAGS, *flags], sources, include, out.name), out)
 
 
 def cross_compile(sources: Sequence[Path], include: Sequence[Path], out: Path, platform: str) -> None:
     """Build the stripped library `out` for one of `PLATFORMS`. The same sources give the same bytes."""
     import_extra("ziglang", "modelica")
     libraries = [
-        _compile([*_ZIG, "-target", target, "-s", "-fvisibility=hidden"], sources, include, out.name)
+        _compile([*_ZIG, *_FLAGS, "-target", target, "-s", "-fvisibility=hidden"], sources, include, out.name)
         for target in PLATFORMS[platform][1]
     ]
     _store(libraries[0] if len(libraries) == 1 else _universal(libraries), out)
@@ -87,7 +88,7 @@ def _compile(compiler: Sequence[str], sources: Sequence[Path], include: Sequence
     with tempfile.TemporaryDirectory(prefix="cosim-cc-") as folder:
         try:
             done = subprocess.run(
-                [*compiler, *_FLAGS, *inputs, "-o", library, "-lm"],
+                [*compiler, *inputs, "-o", library, "-lm"],
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.PIPE,

@@ -97,8 +97,9 @@ class ControllerSettings(Section):
     """What a K·h outside a zone's band costs, in kWh at the mean price."""
     replan: Annotated[PositiveDuration, _MPC] = "1h"
     """The time between two plans of a moving reference."""
-    solver: Annotated[Literal["ipopt", "sqp"], _MPC] = "ipopt"
-    """`sqp` tries SQP first on tracking problems. Each answer is checked, and IPOPT is its backup."""
+    solver: Annotated[Literal["ipopt", "fast", "sqp"], _MPC] = "ipopt"
+    """`fast` tries a compiled solver before IPOPT, and `sqp` does so on tracking problems alone. Each
+    answer is checked."""
     time_limit: Annotated[PositiveDuration, _MPC] = "60s"
     """The longest that one solve may take."""
 

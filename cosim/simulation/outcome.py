@@ -36,6 +36,7 @@ def result_of(
     found = {
         **figures(scenario, record.status[: record.steps].tolist(), trace),
         **controller_figures(scenario, record),
+        **setup.guard.solves(),
         "steady_power_kW": toolkit.steady_power(setup.task) if fitted else None,
     }
     return Result(

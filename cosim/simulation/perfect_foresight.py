@@ -9,7 +9,7 @@ from cosim.common import limits
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError, collect_warnings
 from cosim.common.package import toolkit
-from cosim.control.factory import design_errors
+from cosim.control.factory import design_errors, solver_options
 from cosim.control.task import task_of
 from cosim.results.columns import LOWER, TEMPERATURE, UPPER, zone_values
 from cosim.results.kpis import Trace
@@ -68,7 +68,8 @@ def best_plan(scenario: Scenario, witness: Result) -> Result | str:
         return reason
 
     weight = scenario.controller.comfort_weight
-    planner = toolkit.Planner(task, steps=steps, comfort_weight=weight, margin=0.0, time_limit=_TIME_LIMIT)
+    solver = replace(solver_options(scenario.controller), time_limit=_TIME_LIMIT)
+    planner = toolkit.Planner(task, steps=steps, comfort_weight=weight, margin=0.0, solver=solver)
     plan = planner.plan(start, truth, np.zeros(zones), 0.0)
     if plan is None:
         return f"the optimiser did not converge ({planner.outcome})"

@@ -1,6 +1,5 @@
 """The MPC's keys in one zone, where the terminal ingredients and the filter's gain have closed forms."""
 
-import casadi
 import numpy as np
 import pytest
 from scipy import linalg, optimize
@@ -134,12 +133,13 @@ def test_the_share_of_steps_on_which_the_decrease_held():
     ] == pytest.approx(4 / 5)
 
 
-@pytest.mark.parametrize(
-    ("solver", "capacity", "plugin"), [("ipopt", 6001, "ipopt"), ("sqp", 6002, "sqpmethod")]
-)
-def test_the_solver_key_decides_what_casadi_is_asked_for(monkeypatch, solver, capacity, plugin):
-    """Both give the same moves. Each has a room of its own, as solvers are kept between runs."""
-    asked, nlpsol = [], casadi.nlpsol
-    monkeypatch.setattr(casadi, "nlpsol", lambda *given: asked.append(given[1]) or nlpsol(*given))
-    room(f"tracking:solver={solver}", {"controller.model.capacity": capacity})
-    assert plugin in asked and ("sqpmethod" in asked) == (solver == "sqp")
+def test_the_solver_key_decides_which_problems_go_to_the_fast_solver():
+    """Economic MPC that starts near its target poses one economic problem a step, and no other."""
+    for kind, solver, fast in [
+        ("tracking", "ipopt", False),
+        ("tracking", "sqp", True),
+        ("empc", "sqp", False),
+        ("empc", "fast", True),
+    ]:
+        summary = room(f"{kind}:solver={solver}", {}).summary
+        assert summary.get("solves", 0) == fast * summary["steps"]

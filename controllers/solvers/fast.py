@@ -1,0 +1,110 @@
+"""The `fast` solver: building the equations of `riccati`, compiling them, and iterating."""
+
+import math
+import time
+from collections.abc import Callable
+from functools import cached_property, lru_cache
+
+import casadi as ca
+
+from ..protocol.inputs import Array
+from .buffered import Buffered
+from .chain import Chain, Limits
+from .constants import lift_constants
+from .riccati import LEAST, Equations
+from .staged import Row, StagedProgram
+
+Compile = Callable[[str], str | None]  # from C source to the path of its library, if one can be built
+
+_ITERATIONS = 60
+_FEASIBLE, _STATIONARY, _COMPLEMENTARY = 1e-8, 1e-5, 10 * LEAST
+# The least s, and the range of s y, at the start.
+_WARM, _COLD = (0.01, 0.01, 10.0), (0.3, 1.0, 1.0)
+_FIRST_DAMPING, _LEAST_DAMPING = 0.3, 0.009  # of the typical curvature
+
+
+class _Build:
+    """What programs have in common if they differ only in their constants."""
+
+    def __init__(self, stage: str, final: str, horizon: int, limits: tuple[Limits, Limits, Limits]) -> None:
+        chain = Chain(ca.Function.deserialize(stage), ca.Function.deserialize(final), horizon, limits)
+        self._functions = Equations(chain).functions
+        self.height = chain.links[1].rows.numel()
+        self._loaded: dict[str, list[ca.Function]] = {}
+
+    @cached_property
+    def _source(self) -> str:
+        generator = ca.CodeGenerator("riccati")
+        for function in self._functions:
+            generator.add(function)
+        return generator.dump()
+
+    def functions(self, compile: Compile | None) -> list[ca.Function]:
+        library = compile and compile(self._source)
+        if not library:
+            return self._functions
+        if library not in self._loaded:
+            self._loaded[library] = [ca.external(each.name(), library) for each in self._functions]
+        return self._loaded[library]
+
+
+_build = lru_cache(maxsize=16)(_Build)
+
+
+def _limits(rows: list[Row]) -> Limits:
+    return tuple((row.lower, row.upper) for row in rows for _ in range(row.value.numel()))
+
+
+@lru_cache(maxsize=16)
+def _prepare(program: StagedProgram) -> tuple[_Build, list[float]]:
+    (stage, own), (final, of_final) = (
+        lift_constants(each.function) for each in (program.stage, program.final)
+    )
+    limits = _limits(program.stage.rows), _limits(program.final.rows), _limits(program.final.sums)
+    return _build(stage.serialize(), final.serialize(), program.horizon, limits), own + of_final
+
+
+class FastSolver:
+    """It reads `x0`, `p`, `lbx` and `ubx` from `arguments`, and leaves a solution in `x0`."""
+
+    def __init__(self, program: StagedProgram, arguments: dict[str, Array], compile: Compile | None) -> None:
+        build, constants = _prepare(program)
+        self._arrays = arrays = {name: arguments[name] for name in ("x0", "p", "lbx", "ubx")}
+        self._start, self._evaluate, self._step = (
+            Buffered(each, arrays) for each in build.functions(compile)
+        )
+        arrays["constants"][:] = constants
+        self.multipliers = arrays["y0"][: build.height * program.horizon].reshape(program.horizon, -1)
+        self.iterations = 0
+
+    def solve(self, *, warm: bool, curvature: float, time_limit: float) -> bool:
+        """Whether it converged. A `warm` start uses the last solution's multipliers.
+
+        `curvature` is the size that a negative second derivative of the cost typically has.
+        """
+        arrays, evaluate, step = self._arrays, self._evaluate.evaluate, self._step.evaluate
+        point, change, errors, size, damping = (
+            arrays[name] for name in ("point", "change", "errors", "size", "damping")
+        )
+        deadline, damped = time.perf_counter() + time_limit, 0.0
+        arrays["push"][:] = _WARM if warm else _COLD
+        self._start.evaluate()
+        evaluate()
+        for self.iterations in range(1, _ITERATIONS + 1):
+            damping[0] = damped
+            step()
+            if time.perf_counter() > deadline:
+                break
+            if not math.isfinite(size[0]):
+                damped = max(_FIRST_DAMPING * curvature, 4 * damped)
+                continue
+            damped = damped / 3 if damped >= _LEAST_DAMPING * curvature else 0.0
+            point += change
+            evaluate()
+            infeasible, unsettled, apart = errors.tolist()
+            if infeasible <= _FEASIBLE and unsettled <= _STATIONARY and apart <= _COMPLEMENTARY:
+                arrays["x0"][:], arrays["y0"][:] = arrays["x"], point[-len(arrays["y0"]) :]
+                return True
+            if not math.isfinite(infeasible + unsettled):
+                break
+        return False
