@@ -17,3 +17,9 @@ def private_cache(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("COSIM_CACHE", str(tmp_path_factory.mktemp("cache")))
         yield
+
+
+@pytest.fixture
+def uncompiled(monkeypatch):
+    """The fast solver's equations, without the seconds that each build takes."""
+    monkeypatch.setattr("cosim.control.factory.compile_solver", lambda source: None)

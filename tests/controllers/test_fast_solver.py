@@ -19,12 +19,6 @@ from cosim.export import compiler
 from tests.support import paper
 
 
-@pytest.fixture
-def uncompiled(monkeypatch):
-    """The same equations, without the seconds that each build takes."""
-    monkeypatch.setattr("cosim.control.factory.compile_solver", lambda source: None)
-
-
 def random_program(random, states, inputs, horizon):
     """Its cost is strongly convex and its dynamics are nearly linear, so it has one minimum."""
     z, last = ca.SX.sym("z", states + inputs + 1), ca.SX.sym("z", states)
@@ -91,7 +85,7 @@ def test_functions_that_differ_in_constants_alone_lift_to_one_form():
 
 class NoAir:
     def step(self, observation):
-        return [0.0, 0.0]
+        return 0 * observation.temperature
 
 
 MORNING = {"start": "07-16 06:00", "duration": "3h", "forecast__length": "6h"}

@@ -41,7 +41,7 @@ def test_a_wrong_answer_that_the_solver_calls_a_success_is_not_applied(monkeypat
     assert_safe(result)
 
 
-def test_sqp_makes_the_same_moves_as_ipopt():
+def test_sqp_makes_the_same_moves_as_ipopt(uncompiled):
     keys = {"plant__gain_factor": 1.3, "sensors__noise": 0.05, "controller__mode": "robust"}
     ipopt, sqp = (paper.on_fmu(f"tracking:solver={solver}", **keys) for solver in ("ipopt", "sqp"))
     assert paper.flows(sqp) == pytest.approx(paper.flows(ipopt), abs=1e-4)

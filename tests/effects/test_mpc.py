@@ -25,7 +25,7 @@ def terminal(horizon, state_weight, flow_weight, delta, gamma):
     ids=str,
 )
 @pytest.mark.parametrize("solver", ["ipopt", "sqp"])
-def test_tracking_makes_scipys_move_and_reports_its_value_and_decrease(change, solver):
+def test_tracking_makes_scipys_move_and_reports_its_value_and_decrease(uncompiled, change, solver):
     t = TUNING | change
     weight = terminal(**t)[0]
 
@@ -133,7 +133,7 @@ def test_the_share_of_steps_on_which_the_decrease_held():
     ] == pytest.approx(4 / 5)
 
 
-def test_the_solver_key_decides_which_problems_go_to_the_fast_solver():
+def test_the_solver_key_decides_which_problems_go_to_the_fast_solver(uncompiled):
     """Economic MPC that starts near its target poses one economic problem a step, and no other."""
     for kind, solver, fast in [
         ("tracking", "ipopt", False),
@@ -141,5 +141,5 @@ def test_the_solver_key_decides_which_problems_go_to_the_fast_solver():
         ("empc", "sqp", False),
         ("empc", "fast", True),
     ]:
-        summary = room(f"{kind}:solver={solver}", {}).summary
+        summary = run(f"{kind}:solver={solver}", ROOM).summary
         assert summary.get("solves", 0) == fast * summary["steps"]
