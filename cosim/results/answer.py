@@ -1,6 +1,6 @@
 """What runs come to, in a sentence or two: the cheapest controller, its discomfort, and what it knew."""
 
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from typing import Any, Protocol
 
 import pandas as pd
@@ -40,7 +40,7 @@ def answer(runs: Mapping[str, _Run]) -> str:
     cost, energy, discomfort = (
         written(key, done[best][key]) for key in ("cost", "energy_kWh", "discomfort_Kh")
     )
-    knew = f"It knew {knowledge(runs[best].scenario, runs[best].timeseries)}."
+    knew = f"It knew {knowledge(runs[best].scenario, native_run=has_native_run(runs[best].timeseries))}."
     if not others:
         who = best if len(runs) == 1 else f"Only {best} completed. It"
         spent = f"used {energy} kWh" + f", which cost {cost}" * by_cost
@@ -64,8 +64,13 @@ def _less(cost: float, other: float) -> str:
     return f"{100 * (1 - cost / other):.1f} % less than" if cost >= 0 else f"{number(other - cost)} less than"
 
 
-def knowledge(scenario: Scenario, columns: Container[str] = ()) -> str:
-    """What the controller knew, to follow the word "knew". The `columns` of its run tell of foresight."""
+def has_native_run(timeseries: pd.DataFrame) -> bool:
+    """Whether an MPC planned against a run of the building under its own controls."""
+    return NATIVE_TEMPERATURE.format(1) in timeseries
+
+
+def knowledge(scenario: Scenario, *, native_run: bool = False) -> str:
+    """What the controller knew, in words that follow "it knew"."""
     kind = scenario.controller.type
     known, forecast = "the prices and the comfort band ahead", _FORECASTS[scenario.forecast.type]
     if kind == "native":
@@ -75,10 +80,10 @@ def knowledge(scenario: Scenario, columns: Container[str] = ()) -> str:
     elif kind in (*MPC_TYPES, "rule"):
         text = f"{known}, {forecast}, and {_model(scenario)}"
     else:
-        text = f"{known} and {forecast}, but no model from the scenario"
+        text = f"{known}, and {forecast}, but no model from the scenario"
     if scenario.controller.shield:
         text += f". Its shield had {_model(scenario)}"
-    if kind in MPC_TYPES and NATIVE_TEMPERATURE.format(1) in columns:
+    if kind in MPC_TYPES and native_run:
         if scenario.forecast.type == "persistence":
             return text + ". It planned against a native run of the week before"
         text += (

@@ -9,6 +9,7 @@ from typing import Any, TypeGuard
 from cosim.common.errors import InputError
 from cosim.plant.fmu.reading.description import describe
 from cosim.scenario.merging import lookup
+from cosim.study.relative import NEUTRAL, split
 from cosim.study.sampling import extent
 from cosim.study.schema import Study
 
@@ -76,6 +77,8 @@ def nominal_values(axes: list[Axis]) -> dict[str, Any]:
 
 def _own_value(study: Study, key: str, fmu: Path | None) -> Any:
     scenario = study.scenario
+    if how := split(key)[0]:
+        return NEUTRAL[how]
     if key.startswith(_PARAMETER):
         name = key.removeprefix(_PARAMETER).strip('"')
         variable = describe(fmu).variables.get(name) if fmu else None

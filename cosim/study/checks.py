@@ -9,6 +9,7 @@ from cosim.study.analysis.margins import margin_runs
 from cosim.study.axes import Axis, Options, nominal_values
 from cosim.study.execution.inputs import Inputs
 from cosim.study.execution.jobs import Job, Workers, results_of
+from cosim.study.relative import split
 from cosim.study.sampling import Case
 from cosim.study.schema import Distribution, Study
 from cosim.study.trials import Trial, scenario_of, settings_of
@@ -61,9 +62,10 @@ def unused_keys(study: Study) -> Iterator[str]:
     for label, scenario in scenarios.items():
         for key in settings_of(study.controllers[label]):
             yield from (f"{label}: {message}" for message in unused_key_warning(scenario, key))
-    for key in study.vary:
+    for name in study.vary:
+        key = split(name)[1]
         if key.startswith("controller.") and all(why_unused(each, key) for each in scenarios.values()):
-            yield f"vary.{key}: none of the controllers uses it, so the verdict says nothing about it"
+            yield f"vary.{name}: none of the controllers uses it, so the verdict says nothing about it"
 
 
 def rehearse(study: Study, probes: list[Probe], workers: Workers) -> None:

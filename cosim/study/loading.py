@@ -17,41 +17,103 @@ from cosim.scenario.schema import Scenario
 from cosim.scenario.validation import check_format, validate
 from cosim.simulation.runs import labelled
 from cosim.study.schema import STUDY_FORMAT, Distribution, Study
+from cosim.study.standard import standard_study
+from cosim.study.trials import settings_of
 
 _KEYS = (*Study.model_fields, "set")
+_OF_A_STUDY, _OF_A_SCENARIO = (
+    {*_KEYS} - {*Scenario.model_fields},
+    {*Scenario.model_fields, "extends"} - {*_KEYS},
+)
 _BY_SCENARIO_KEY = ("vary.", "set.", "search.reach.", "controllers.")  # the rest of a dotted key is one name
 
 
-def load_study(source: str | os.PathLike[str] | Study, overrides: Mapping[str, Any] | None = None) -> Study:
-    """Read and check a study.
+def load_study(
+    source: str | os.PathLike[str] | Study | Scenario, overrides: Mapping[str, Any] | None = None
+) -> Study:
+    """Read and check a study, or make the standard one for a scenario.
 
-    `source` is a file, a shipped name, or a study to start from. `overrides` maps dotted keys to values: the
-    study's own, such as `"samples"` or `"vary.sensors.noise"`, or else its scenario's, such as `"duration"`.
-    Paths in them are relative to the working folder.
+    Parameters
+    ----------
+    source : str, path, Study or Scenario
+        A study file, a shipped name, or a study to start from. A scenario, in any of those forms, gets a
+        standard set of faults that suits its plant and actuators, and default requirements.
+    overrides : mapping, optional
+        Dotted keys and their values, in each key's own unit: the study's, such as "samples" or
+        "vary.sensors.noise", or else its scenario's, such as "duration". Paths are from the working folder.
+
+    Returns
+    -------
+    Study
+
+    Raises
+    ------
+    InputError
+        With the key that is wrong.
+
+    Examples
+    --------
+    >>> study = cosim.load_study("house", {"duration": "2d", "samples": 10})
+    >>> study.vary["sensors.bias"].uniform
+    [-0.3, 0.3]
     """
-    if isinstance(source, Study):
-        origin, data = source.name, source.model_dump(exclude_none=True) | {"scenario": source.scenario}
-    else:
-        path = locate(os.fspath(source), shipped.catalogue(shipped.STUDIES, ".toml"), "study")
-        origin, data = path.name, _read(path)
+    origin, data, standard = _tables(source)
     for key, value in (overrides or {}).items():
         _override(data, key, value)
     try:
-        data["scenario"] = scenario = _scenario(data.get("scenario"), data.pop("set", {}))
+        settings = data.pop("set", {})
+        data["scenario"] = scenario = _scenario(data.get("scenario"), settings)
         data["controllers"] = _controllers(data.get("controllers"), scenario)
+        if standard:
+            data = _over_standard(data, settings, origin)
     except InputError as error:
-        raise InputError(f"{origin}: {error}") from None
+        raise InputError(f"{origin}: {str(error).removeprefix(f'{origin}: ')}") from None
     study = validate(Study, data, lambda _: origin)
     for key in (overrides or {}).keys() & study.vary.keys() - {"seed"}:
         warn(f"{key} is varied, so the value that is set for it is only where the margins start")
     return study
 
 
-def _read(path: Path) -> Table:
+def is_scenario(source: str) -> bool:
+    """Whether this file or shipped name is a scenario, which gets the standard study."""
+    return _tables(source)[2]
+
+
+def _tables(source: str | os.PathLike[str] | Study | Scenario) -> tuple[str, Table, bool]:
+    """The name for messages, the study's tables, and whether the source is only a scenario."""
+    if isinstance(source, Study):
+        return source.name, source.model_dump(exclude_none=True) | {"scenario": source.scenario}, False
+    if isinstance(source, Scenario):
+        return source.name, {"scenario": source}, True
+    path = locate(
+        os.fspath(source), shipped_scenarios() | shipped.catalogue(shipped.STUDIES, ".toml"), "study"
+    )
     data = read_toml(path)
+    if not data.keys() & _OF_A_STUDY and data.keys() & _OF_A_SCENARIO:
+        return path.name, {"scenario": str(path)}, True
+    return path.name, _checked(data, path), False
+
+
+def _over_standard(data: Table, settings: Table, origin: str) -> Table:
+    """The standard study of the scenario, with what the user has set laid over it."""
+    scenario = data["scenario"]
+    specs = validate(
+        Study, {key: data[key] for key in ("scenario", "controllers")}, lambda _: origin
+    ).controllers
+    standard = standard_study(
+        scenario, [load(scenario, settings_of(spec)) for spec in specs.values()], settings
+    )
+    tables = {
+        name: standard[name] | data[name]
+        for name in ("vary", "require", "search")
+        if isinstance(data.get(name), dict)
+    }
+    changed = load(scenario, standard.pop("set"))
+    return {"name": scenario.name} | standard | data | tables | {"scenario": changed}
+
+
+def _checked(data: Table, path: Path) -> Table:
     check_format(data.get("format", STUDY_FORMAT), STUDY_FORMAT, path.name)
-    if "scenario" not in data and data.keys() & (Scenario.model_fields.keys() | {"extends"}) - {*_KEYS}:
-        raise InputError(f'{path.name}: is a scenario; a study names one, as in scenario = "{path.name}"')
     for key in data:
         if key not in _KEYS:
             hint = (

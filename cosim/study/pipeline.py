@@ -6,6 +6,7 @@ from typing import Any
 
 from cosim.results.files import folder_names
 from cosim.results.summary import RESULT_FORMAT, versions
+from cosim.study.analysis.economy import best_point, saving
 from cosim.study.analysis.influence import rank_keys
 from cosim.study.analysis.margins import margin_searches, margin_table
 from cosim.study.analysis.table import figures_of, run_table, trials_of
@@ -42,6 +43,8 @@ def run_pipeline(
     verdicts = {
         label: verdict(study, own[label])
         | {"influence": influence[label], "worst": _describe(study, worst[label], f"worst/{name}.toml")}
+        | {"saving": saving(study, runs, label)}
+        | (_as_json(best_point(study, own[label])) if study.minimise else {})
         for label, name in zip(labels, folder_names(labels), strict=True)
     }
     summary = {
@@ -85,8 +88,12 @@ def _describe(study: Study, finding: Finding, file: str) -> dict[str, Any]:
     trial, outcome = finding
     return {
         "file": file,
-        "values": json.loads(json.dumps(trial.values, default=str)),  # TOML has dates, and JSON has none
+        "values": _as_json(trial.values),
         "unmet": unmet(study.require, outcome),
         "error": outcome.error,
         "figures": {name: outcome.figures.get(name) for name in figures_of(study)},
     }
+
+
+def _as_json(values: dict[str, Any]) -> dict[str, Any]:
+    return json.loads(json.dumps(values, default=str))  # TOML has dates, and JSON has none

@@ -10,6 +10,7 @@ import pandas as pd
 import tomli_w
 
 from cosim.common.errors import InputError
+from cosim.common.notebook import html_table
 from cosim.results.summary import RESULT_FORMAT
 from cosim.results.tables import read_csv, read_json, write_csv, write_json
 from cosim.scenario.schema import Scenario
@@ -19,11 +20,33 @@ from cosim.study.loading import load_study
 from cosim.study.sampling import draw_cases
 from cosim.study.schema import Study
 from cosim.study.trials import Outcome, Trial, scenario_of
+from cosim.study.wording import economy, headline, overview, rule
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class StudyResult:
-    """A finished study. `summary["met"]` is its verdict."""
+    """A finished study. In a notebook it shows its verdict.
+
+    Attributes
+    ----------
+    study : Study
+        What was run.
+    runs : pandas.DataFrame
+        A row for each run: its controller, sample and varied keys, whether it `passed`, and the figures of
+        its summary, whose names end with their units.
+    margins : pandas.DataFrame
+        For each controller, key and direction: the value that it `holds_to`, in the key's unit.
+    summary : dict
+        `met` is the verdict. Each entry of `controllers` has its own `met`, the `share` that passed (0 to 1),
+        `quantiles`, the `saving` of cost against the baseline, `worst`, and with `minimise`, `best`.
+
+    Examples
+    --------
+    >>> study = cosim.load_study("paper", {"duration": "1h", "samples": 2})
+    >>> result = cosim.run_study(study, ["pi"], jobs=1)
+    >>> cosim.run(result.worst("pi")).summary["status"]
+    'completed'
+    """
 
     study: Study
     runs: pd.DataFrame
@@ -48,6 +71,11 @@ class StudyResult:
     def __repr__(self) -> str:
         return f"<StudyResult of {self.study.name}: {'met' if self.summary['met'] else 'not met'}>"
 
+    def _repr_html_(self) -> str:
+        found = self.study, self.runs, self.summary
+        notes = [" ".join([headline(self.summary), *economy(*found)]), rule(self.study)]
+        return html_table(f"Study {self.study.name}", *overview(*found), notes, text_columns=2)
+
 
 def write_study(
     result: StudyResult, trials: Sequence[Trial], outcomes: Sequence[Outcome], folder: Path
@@ -71,7 +99,24 @@ def write_study(
 
 
 def read_study(folder: str | os.PathLike[str]) -> StudyResult:
-    """Open the folder that `run_study` wrote."""
+    """Open the folder of a study that has finished.
+
+    Parameters
+    ----------
+    folder : str or path
+        What `run_study` was given as `out`, or what `cosim study` wrote.
+
+    Returns
+    -------
+    StudyResult
+
+    Examples
+    --------
+    >>> study = cosim.load_study("paper", {"duration": "1h", "samples": 2})
+    >>> _ = cosim.run_study(study, ["pi"], jobs=1, out="trial", report=False)
+    >>> cosim.read_study("trial").summary["samples"]
+    2
+    """
     folder = Path(folder)
     if not (folder / "runs.csv").is_file():
         raise InputError(f"{folder} has no runs.csv; name the folder of a study that has finished")

@@ -9,7 +9,8 @@ from typing import Any
 from cosim.common import limits
 from cosim.common.errors import InputError, import_extra, warn
 from cosim.control.factory import OBJECT
-from cosim.results.folder import check_folder, replacing
+from cosim.results.folder import claim_folder, replacing
+from cosim.scenario.schema import Scenario
 from cosim.simulation.runs import Candidate, Folder, labelled
 from cosim.simulation.simulation import Progress
 from cosim.study.analysis.table import trials_of
@@ -29,7 +30,7 @@ from cosim.study.traces import envelope_of
 
 
 def run_study(
-    study: str | os.PathLike[str] | Study,
+    study: str | os.PathLike[str] | Study | Scenario,
     controllers: Sequence[Candidate] | Mapping[str, Candidate] | None = None,
     *,
     jobs: int | None = None,
@@ -40,41 +41,62 @@ def run_study(
 ) -> StudyResult:
     """Run every case of a study under each controller, then search for margins and the worst case.
 
-    `study` is what `load_study` returns or takes. `controllers` replace the study's, and are given as for
-    `compare`. The runs are made in `jobs` processes, by default one a core, or else on the cluster of
-    `client`, a Dask client or a scheduler's address.
+    Parameters
+    ----------
+    study : str, path, Study or Scenario
+        What `load_study` returns or takes. A scenario gets the standard study.
+    controllers : sequence or mapping, optional
+        In place of the study's: specifications such as "lempc:m=4", or objects, as for `compare`.
+    jobs : int, optional
+        The processes that make the runs. By default one for each core.
+    client : dask.distributed.Client or str, optional
+        A cluster to make them on, or its scheduler's address.
+    out : str or path, optional
+        A folder for the results. Each run is stored there as it ends, so that the same call resumes.
+    report : bool
+        Whether `out` gets figures and report.html.
+    progress : callable, optional
+        Called with the runs done and the most that there may be, which falls as searches end early.
 
-    With `out` each run is stored in that folder as it ends, so that the same call resumes, and the results
-    are saved there, with a report unless `report` is false. `progress` is called with the runs done and the
-    most that there may be, which falls as searches end early.
+    Returns
+    -------
+    StudyResult
+        Also when a requirement is not met.
 
-    Bad input raises `InputError` before any run starts. A requirement that is not met raises nothing.
+    Raises
+    ------
+    InputError
+        For bad input, before any run starts.
+
+    Examples
+    --------
+    >>> study = cosim.load_study("paper", {"duration": "1h", "samples": 2})
+    >>> len(cosim.run_study(study, ["pi", "thermostat"], jobs=1).runs)
+    4
     """
     _check_jobs(jobs, client)
-    loaded, objects = _with_controllers(study if isinstance(study, Study) else load_study(study), controllers)
+    loaded, objects = _with_controllers(study, controllers)
     folder = None if out is None else Path(out)
-    if folder:
-        check_folder(folder)
-    inputs = Inputs(loaded, objects)
-    cases, axes = draw_cases(loaded), axes_of(loaded, inputs.fmu(loaded.scenario))
-    check_size(loaded, axes)
-    probes = check_scenarios(loaded, cases, axes, inputs)
-    with _workers(inputs, jobs, client) as workers:
-        rehearse(loaded, probes, workers)
-        with open_journal(folder) as journal:
-            journal.begin(inputs.fingerprint())
-            runner = TrialRunner(loaded, inputs, journal, workers, progress)
-            result, keys = run_pipeline(loaded, cases, axes, runner)
-            for message in result.summary["warnings"]:
-                warn(message)
-            if folder:
-                with replacing(folder) as staging:
-                    write_study(
-                        result, trials_of(loaded, cases), [runner.outcomes[key] for key in keys], staging
-                    )
-                    if report:
-                        _write_report(result, keys, journal, staging)
-                    journal.hand_over(list(runner.outcomes), staging)
+    with claim_folder(folder):
+        inputs = Inputs(loaded, objects)
+        cases, axes = draw_cases(loaded), axes_of(loaded, inputs.fmu(loaded.scenario))
+        check_size(loaded, axes)
+        probes = check_scenarios(loaded, cases, axes, inputs)
+        with _workers(inputs, jobs, client) as workers:
+            rehearse(loaded, probes, workers)
+            with open_journal(folder) as journal:
+                journal.begin(inputs.fingerprint())
+                runner = TrialRunner(loaded, inputs, journal, workers, progress)
+                result, keys = run_pipeline(loaded, cases, axes, runner)
+                for message in result.summary["warnings"]:
+                    warn(message)
+                if folder:
+                    with replacing(folder) as staging:
+                        outcomes = [runner.outcomes[key] for key in keys]
+                        write_study(result, trials_of(loaded, cases), outcomes, staging)
+                        if report:
+                            _write_report(result, keys, journal, staging)
+                        journal.hand_over(list(runner.outcomes), staging)
     return result
 
 
@@ -86,11 +108,12 @@ def _check_jobs(jobs: int | None, client: object) -> None:
 
 
 def _with_controllers(
-    study: Study, controllers: Sequence[Candidate] | Mapping[str, Candidate] | None
+    study: str | os.PathLike[str] | Study | Scenario,
+    controllers: Sequence[Candidate] | Mapping[str, Candidate] | None,
 ) -> tuple[Study, dict[str, object]]:
     """The study with these controllers, and those of them that are objects."""
     if controllers is None:
-        return study, {}
+        return study if isinstance(study, Study) else load_study(study), {}
     candidates = labelled(controllers)
     objects: dict[str, object] = {
         label: each for label, each in candidates.items() if not isinstance(each, str)

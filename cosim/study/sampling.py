@@ -32,13 +32,17 @@ def draw_cases(study: Study) -> list[Case]:
     for key, given in study.vary.items():
         if isinstance(given, Distribution):
             drawn[key] = _draw(key, given, _shares(study.seed, key, count))
-    grid = study.grid
-    points = [dict(zip(grid, point, strict=True)) for point in itertools.product(*grid.values())]
+    points = grid_points(study)
     return [
         Case(sample + 1, {key: values[sample] for key, values in drawn.items()} | point)
         for sample in range(count)
         for point in points
     ]
+
+
+def grid_points(study: Study) -> list[Values]:
+    grid = study.grid
+    return [dict(zip(grid, point, strict=True)) for point in itertools.product(*grid.values())]
 
 
 def extent(key: str, given: Distribution) -> list[float]:

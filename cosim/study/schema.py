@@ -32,6 +32,13 @@ def _distinct(values: list[Any]) -> list[Any]:
     return values
 
 
+def _figure(name: str) -> str:
+    if name not in FIGURES:
+        hint = suggest(name, FIGURES) or f"; the figures are {', '.join(FIGURES)}"
+        raise ValueError(f'"{name}" is no figure of a run\'s summary{hint}')
+    return name
+
+
 Pair = Annotated[list[Annotated[float, Field(ge=-1e100, le=1e100)]], Field(min_length=2, max_length=2)]
 Range = Annotated[Pair, AfterValidator(_rising)]
 Listed = Annotated[list[Any], AfterValidator(_distinct)]
@@ -110,7 +117,34 @@ Variation = Annotated[
 
 
 class Study(Section):
-    """What to vary, under which controllers, and what to require. Make one with `cosim.load_study`."""
+    """What to vary, under which controllers, and what to require. Make one with `cosim.load_study`.
+
+    Attributes
+    ----------
+    scenario : Scenario
+        What is varied, with the file's `[set]` applied.
+    controllers : dict of str to str
+        Specifications, such as "lempc:m=4", by label.
+    vary : dict
+        By scenario key: a list, which is a grid, or a distribution. Values are in the key's own unit.
+    require : dict
+        By figure of a run's summary, such as `discomfort_Kh`: its `min` and `max`, in the figure's unit.
+    minimise : str or None
+        The figure by which the best point of the grid is named.
+    samples, seed : int
+        How many are drawn, and their source.
+    share, confidence : float
+        From 0 to 1: the share of runs that must pass, and the level of the intervals.
+    timeout : str
+        The longest that a run's start or one step may take, such as "5min".
+    name, description, files, search, format
+        As in a study file.
+
+    Examples
+    --------
+    >>> cosim.load_study("paper").require["discomfort_Kh"].max
+    12.0
+    """
 
     format: Literal[1] = 1
     """The version of this file's format."""
@@ -135,9 +169,13 @@ class Study(Section):
     files: list[str] = Field([])
     """Further files that your controller reads. They travel to a cluster, and are watched for changes."""
     vary: dict[str, Variation] = Field({}, max_length=limits.STUDY_KEYS)
-    """By scenario key: a list is a grid, and a table is a distribution."""
+    """By scenario key: a list is a grid, and a table is a distribution. With `scale.` or `shift.` before
+    the key, the values multiply the scenario's own, or are added to it."""
     require: dict[str, Requirement] = Field({})
     """By figure of the summary: its limits."""
+    minimise: str | None = None
+    """A figure of the summary. Of the grid's points that meet the requirements, that with its least mean is
+    named for each controller."""
     search: SearchSettings = SearchSettings()
 
     @property
@@ -164,11 +202,20 @@ class Study(Section):
     @field_validator("require")
     @classmethod
     def _figures_exist(cls, require: dict[str, Requirement]) -> dict[str, Requirement]:
-        for name in require:
-            if name not in FIGURES:
-                hint = suggest(name, FIGURES) or f"; the figures are {', '.join(FIGURES)}"
-                raise ValueError(f'"{name}" is no figure of a run\'s summary{hint}')
-        return require
+        return {_figure(name): limits for name, limits in require.items()}
+
+    @field_validator("minimise")
+    @classmethod
+    def _figure_exists(cls, name: str | None) -> str | None:
+        return name if name is None else _figure(name)
+
+    @model_validator(mode="after")
+    def _minimise_has_a_grid(self) -> Self:
+        if self.minimise and not self.grid:
+            raise ValueError(
+                'minimise: it picks a point of a grid; give [vary] a list, as in "controller.m" = [1, 4, 8]'
+            )
+        return self
 
     @model_validator(mode="after")
     def _reach_is_for_varied_keys(self) -> Self:

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from cosim.results.answer import has_native_run
 from cosim.results.columns import LOWER, TEMPERATURE, TIME, UPPER, zone_values
 
 _BINS = 200  # at most
@@ -28,6 +29,7 @@ class Envelope:
     band: NDArray[np.float64]  # the first run's comfort band
     pooled: bool  # whether the one zone stands for all
     runs: int
+    native_run: bool  # whether any of them planned against one
 
 
 def pack_trace(timeseries: pd.DataFrame) -> dict[str, Any]:
@@ -47,14 +49,15 @@ def pack_trace(timeseries: pd.DataFrame) -> dict[str, Any]:
     return {
         "layout": [float(timeseries[TIME].iloc[starts[-1]]) / 3600, pooled, *counts.shape],
         "counts": base64.b64encode(zlib.compress(counts.tobytes())).decode(),
+        "native_run": has_native_run(timeseries),
     }
 
 
 def envelope_of(traces: Iterable[dict[str, Any] | None]) -> Envelope | None:
     """Over the runs that completed, and that have the length and the zones of the first that did."""
-    layout, stack = None, []
+    layout, stack, native_run = None, [], False
     for trace in filter(None, traces):
-        layout = layout or trace["layout"]
+        layout, native_run = layout or trace["layout"], native_run or trace["native_run"]
         if trace["layout"] == layout:
             counts = np.frombuffer(zlib.decompress(base64.b64decode(trace["counts"])), "<i2")
             stack.append(counts.reshape(layout[2:]))
@@ -68,4 +71,5 @@ def envelope_of(traces: Iterable[dict[str, Any] | None]) -> Envelope | None:
         band=stack[0][2:] / _SCALE,
         pooled=layout[1],
         runs=len(stack),
+        native_run=native_run,
     )

@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from cosim.control.factory import OBJECT
-from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import parse_spec
 from cosim.study.axes import is_number
+from cosim.study.relative import with_values
 from cosim.study.schema import Requirement, Study
 
 
@@ -35,7 +35,7 @@ def settings_of(spec: str) -> dict[str, Any]:
 
 
 def scenario_of(study: Study, trial: Trial) -> Scenario:
-    return load(study.scenario, settings_of(study.controllers[trial.controller]) | trial.values)
+    return with_values(study.scenario, settings_of(study.controllers[trial.controller]) | trial.values)
 
 
 FAILED = "run failed"

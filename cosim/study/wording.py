@@ -1,12 +1,14 @@
 """A study's findings in words, for the terminal and the report alike."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import pandas as pd
 
-from cosim.study.schema import Requirement
+from cosim.results.wording import number
+from cosim.study.analysis.economy import baseline_of, saving
+from cosim.study.schema import Requirement, Study
 from cosim.study.trials import FAILED
 
 
@@ -20,6 +22,74 @@ def headline(summary: dict[str, Any]) -> str:
         return f"Every controller meets the requirements {wanted}."
     who = f"{met} of {len(verdicts)} controllers" if met else "No controller"
     return f"{who} {'meet' if met > 1 else 'meets'} the requirements {wanted}."
+
+
+def rule(study: Study) -> str:
+    required = [spell_requirement(*each) for each in study.require.items()]
+    return f"A run passes if it completes{' with ' * bool(required)}{' and '.join(required)}."
+
+
+def overview(study: Study, runs: pd.DataFrame, summary: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """The headings of the verdict's table, and a row for each controller. Two columns of text come first."""
+    medians = {"cost": "cost", "energy_kWh": "kWh", "discomfort_Kh": "K·h"}
+    savings = {label: saving(study, runs, label) for label in study.controllers}
+    headings = ["controller", "verdict", "passed", f"{100 * summary['confidence']:g} % interval"]
+    headings += [f"median {unit}" for unit in medians.values()]
+    saved = [f"cost saving against {baseline_of(study)}"] * any(savings.values())
+    return headings + saved, [
+        [
+            label,
+            "met" if verdict["met"] else "not met",
+            f"{verdict['passed']:,} of {verdict['runs']:,}",
+            spell_interval(verdict["interval"]),
+            *(median(verdict, figure) for figure in medians),
+            *[spell_saving(savings[label])] * len(saved),
+        ]
+        for label, verdict in summary["controllers"].items()
+    ]
+
+
+def spell_saving(found: dict[str, Any] | None) -> str:
+    """As a share of the baseline's cost, if that is above zero, with half the interval's width."""
+    if found is None:
+        return ""
+    if found["share"] is None:
+        half = found["interval"] and found["interval"][1] - found["mean"]
+        return number(found["mean"], 3) + (f" ± {number(half, 2)}" if half else "")
+    half = (
+        found["share_interval"]
+        and math.ceil(1000 * (found["share_interval"][1] - found["share"]) - 1e-6) / 10
+    )
+    return f"{100 * found['share']:.1f}" + (f" ± {half:.1f} %" if half else " %")
+
+
+def economy(study: Study, runs: pd.DataFrame, summary: dict[str, Any]) -> Iterator[str]:
+    """Which controller was cheapest of those that meet the requirements, and each one's best point."""
+    verdicts = summary["controllers"]
+    if study.minimise:
+        for label, verdict in verdicts.items():
+            if verdict["best"] is None:
+                yield f"For {label}, no point of the grid meets the requirements and has a {study.minimise}."
+            else:
+                point = ", ".join(f"{key} = {spell(value)}" for key, value in verdict["best"].items())
+                mean = f"a mean {study.minimise} of {number(verdict['best_mean'])}"
+                yield f"For {label}, the best point that meets the requirements is {point}, with {mean}."
+        return
+    savings = {label: saving(study, runs, label) for label in verdicts if verdicts[label]["met"]}
+    if len(verdicts) < 2 or not savings:
+        return
+    baseline, word = baseline_of(study), "cost" if priced(summary) else "energy"
+    label, best = max(savings.items(), key=lambda each: each[1]["mean"] if each[1] else 0.0)
+    who = f"Of these, {label} is cheapest" if len(savings) > 1 else f"That is {label}"
+    discomfort = f"a median discomfort of {median(verdicts[label], 'discomfort_Kh')} K·h"
+    if best is None:
+        yield f"{who}, with {discomfort}."
+        return
+    theirs = median(verdicts[baseline], "discomfort_Kh")
+    saved = f"its saving of {word} against {baseline} is {spell_saving(best)}"
+    yield f"{who}: {saved}, at {discomfort} against {theirs}."
+    if best["interval"] and best["interval"][0] <= 0 <= best["interval"][1]:
+        yield "The samples are too few to tell that saving from none."
 
 
 def finding(verdict: dict[str, Any]) -> str:

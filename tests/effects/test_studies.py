@@ -6,9 +6,12 @@ import tomli_w
 from scipy import stats
 
 import cosim
+from cosim.study.analysis.economy import baseline_of
+from cosim.study.execution.inputs import Inputs
 from tests.effects.rig import IDEAL, ROOM
 
 FAN, PRICE, CHARGE = "power.fan", "conditions.price", "conditions.demand_charge"
+FLOW = "controller.options.flow"
 HOUR = IDEAL | ROOM | {"step": "1h", "plant.initial_temperature": 19, "controller.model.integrator": "rk4"}
 STEADY = """
 class Steady:
@@ -148,3 +151,62 @@ def test_the_worst_run_is_furthest_out_as_a_share_of_its_limit_and_margins_keep_
     keys = {"vary": {PRICE: {"uniform": [0.1, 12]}}, "require": {"cost": {"min": 0.5, "max": 8}}}
     worst = study(**keys, samples=1, set=HOUR | {"seed": 7}, search={"worst": False}).worst("one")
     assert (worst.conditions.price, worst.seed) == (0.1, 7)
+
+
+def test_the_saving_is_paired_and_against_the_first_controller(study):
+    result = study(samples=6, controllers={"two": TWO, "one": ONE}, vary={FAN: {"uniform": [0, 1]}})
+    fan, verdicts = result.runs[FAN].to_numpy()[::2], result.summary["controllers"]
+    base, saved, found = 2 + 8 * fan, 1 + 7 * fan, verdicts["one"]["saving"]
+    assert verdicts["two"]["saving"] is None and found["baseline"] == "two"
+    assert found["interval"] == student(saved, 0.95)
+    assert (found["mean"], found["share"]) == pytest.approx((saved.mean(), saved.sum() / base.sum()))
+    # The variance of a ratio of means, from the covariances.
+    gradient = np.array([1, -found["share"]]) / base.mean()
+    half = stats.t.isf(0.025, 5) * np.sqrt(gradient @ np.cov(saved, base) @ gradient / 6)
+    assert found["share_interval"] == pytest.approx([found["share"] - half, found["share"] + half])
+    assert f"{100 * found['share']:.1f} ±" in result._repr_html_()
+    assert baseline_of(cosim.load_study(result.study, {"controllers": {"a": "pi", "b": "native"}})) == "b"
+
+
+@pytest.mark.parametrize(
+    ("least", "best"), [(0.5, {FLOW: 1, PRICE: 2}), (3.5, {FLOW: 2, PRICE: 2}), (99, None)]
+)
+def test_minimise_names_the_best_point_that_meets_the_requirements(study, least, best):
+    vary = {FLOW: [3, 1, 2], PRICE: [4, 2], FAN: {"uniform": [0.5, 1]}}
+    keys = {
+        "controllers": {"own": "my.py:Steady"},
+        "set": HOUR | {"controller.type": "my.py:Steady", FLOW: 1},
+    }
+    result = study(samples=2, vary=vary, require={"energy_kWh": {"min": least}}, minimise="cost", **keys)
+    verdict, fan = result.summary["controllers"]["own"], result.runs[FAN].mean()
+    assert verdict["best"] == best
+    assert verdict["best_mean"] == (best and pytest.approx(2 * (best[FLOW] + fan * best[FLOW] ** 3)))
+
+
+@pytest.mark.parametrize(
+    ("keys", "message"),
+    [({"minimise": "cost"}, "point of a grid"), ({"minimise": "costs", "vary": {PRICE: [1, 2]}}, '"cost"')],
+)
+def test_minimise_needs_a_figure_and_a_grid(study, keys, message):
+    with pytest.raises(cosim.InputError, match=message):
+        study(**keys)
+
+
+def test_constraints_reach_the_workers_as_a_file_or_a_function_and_a_change_is_seen(study, tmp_path):
+    def at_most(most):
+        return lambda flow: flow <= most
+
+    def energy(keys):
+        loaded = cosim.load_study(first.study, keys)
+        return cosim.run_study(loaded, jobs=1, out=tmp_path / "out", report=False).runs["energy_kWh"][0]
+
+    warm = HOUR | {"plant.initial_temperature": 30, "step": "10min", "duration": "10min"}
+    (tmp_path / "terms.py").write_text("def limits(flow):\n    return flow <= 0.5")
+    first = study(controllers=["tracking"], set=warm | {"controller.constraints": "terms.py:limits"})
+    # Ten minutes of a flow f, cooled by 15 K at an efficiency of 4.
+    assert first.runs["energy_kWh"][0] == pytest.approx(0.5 * 15 / 4 / 6, rel=1e-4)
+    (inputs := Inputs(first.study, {})).job(first.study.scenario, "tracking")
+    assert inputs.files == [tmp_path / "terms.py"]  # these are watched, and sent to a cluster
+    for most in (0.6, 0.7):
+        found = energy({"controller.constraints": at_most(most)})
+        assert found == pytest.approx(most * 15 / 4 / 6, rel=1e-4)

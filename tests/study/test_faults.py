@@ -5,7 +5,6 @@ import signal
 import pytest
 
 import cosim
-from cosim.study.execution.journal import open_journal
 from tests.support.command import command
 from tests.support.fmus import build_fmu
 from tests.support.plants import eventually
@@ -89,11 +88,8 @@ def test_a_signal_during_a_run_that_hangs_leaves_nothing_but_the_finished_runs(t
     process = start(tmp_path, *COMMAND)
     assert eventually(lambda: (tmp_path / "waiting").exists() and stored_runs(tmp_path / "out"))
     if number == signal.SIGINT:
-        with (
-            pytest.raises(cosim.InputError, match="another study is writing"),
-            open_journal(tmp_path / "out"),
-        ):
-            pass
+        with pytest.raises(cosim.InputError, match="another command is writing"):
+            cosim.run_study("robustness", out=tmp_path / "out")
     process.send_signal(number)
     status, _, errors = finish(process)
     if number == signal.SIGINT:

@@ -125,8 +125,9 @@ def test_progress_counts_the_searches_and_ends_full(done):
 def test_the_report_has_its_figures_and_text_stays_text(done):
     html = (done[1] / "report.html").read_text(encoding="utf-8")
     images = {base64.b64decode(text) for text in re.findall(r"base64,([^\"]+)", html)}
-    for name in ("trade-off", "pass-map", "temperatures", "margins", "influence"):
+    for name in ("trade-off", "pass-map", "margins", "influence"):
         assert (done[1] / f"{name}.png").read_bytes() in images
+    assert '<figure id="temperatures" class="timeline">' in html and (done[1] / "temperatures.png").is_file()
     assert "does not meet the requirements" in html
     assert "give runs/1.toml" in html and (done[1] / "runs/1.toml").is_file()  # which every study has
     assert "<script>alert" not in html and "=<b>" not in html and "=&lt;b&gt;" in html

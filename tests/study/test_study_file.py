@@ -153,7 +153,8 @@ def test_a_bad_study_is_refused_before_anything_is_written(tmp_path, text, messa
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ('extends = "paper"', "is a scenario"),
+        ('extends = "paper"\nduration = 3', "duration"),
+        ('samples = 3\nduration = "1h"', "a scenario's keys go under [set]"),
         ("samples = 3", "scenario: must be a shipped name or a path"),
         ('scenario = "papre"', 'did you mean "paper"'),
         ('scenario = "paper"\ncontrollers = []', "must list at least one"),

@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from pathlib import Path
 
 from cosim.common.wording import first_few
-from cosim.results.answer import answer, knowledge
+from cosim.results.answer import answer, has_native_run, knowledge
 from cosim.results.report import shield
 from cosim.results.report.charts import TOPICS, blocks
 from cosim.results.report.energy import varied_conditions
@@ -69,7 +69,8 @@ def _opening(runs: Sequence[Run], view: View) -> Iterator[Note]:
 def _knowledge(runs: Sequence[Run]) -> Note:
     labels: dict[str, list[str]] = {}
     for run in runs:
-        labels.setdefault(knowledge(run.result.scenario, run.result.timeseries), []).append(run.label)
+        known = knowledge(run.result.scenario, native_run=has_native_run(run.result.timeseries))
+        labels.setdefault(known, []).append(run.label)
     return Note(
         "What each controller knew:", items=[f"{listed(who)}: {text}." for text, who in labels.items()]
     )

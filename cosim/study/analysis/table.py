@@ -19,8 +19,8 @@ def trials_of(study: Study, cases: Sequence[Case]) -> list[Trial]:
 
 
 def figures_of(study: Study) -> list[str]:
-    """Wall-clock figures differ from one sitting to the next, so they are left out unless required."""
-    return [name for name in FIGURES if name not in TIMINGS or name in study.require]
+    """Wall-clock figures differ from one sitting to the next, so they are left out unless asked for."""
+    return [name for name in FIGURES if name not in TIMINGS or name in (*study.require, study.minimise)]
 
 
 def run_table(study: Study, cases: Sequence[Case], outcomes: Sequence[Outcome]) -> pd.DataFrame:

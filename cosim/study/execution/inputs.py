@@ -16,10 +16,12 @@ from cosim.common.storage import file_digest, file_stamp
 from cosim.export.energyplus.source import is_building
 from cosim.plant.fmu.reading.locating import suits_energyplus
 from cosim.results.summary import versions
+from cosim.scenario.controller import PassedFunction
 from cosim.scenario.durations import seconds
 from cosim.scenario.paths import locate, map_paths, shipped_plants
 from cosim.scenario.readers.text import read_text
 from cosim.scenario.schema import Scenario
+from cosim.scenario.specs import OBJECT
 from cosim.study.execution.jobs import Context, Job
 from cosim.study.execution.objects import pickled
 from cosim.study.schema import Study
@@ -34,12 +36,18 @@ class Inputs:
     def __init__(self, study: Study, objects: Mapping[str, object]) -> None:
         self._study = study
         self._objects = {label: pickled(controller) for label, controller in objects.items()}
+        self._functions = {
+            key: pickled(value.function, f"controller.{key}")
+            for key, value in study.scenario.controller
+            if isinstance(value, PassedFunction)
+        }
         self._files: dict[Path, tuple[str, object]] = {}  # each one's digest, and its stamp at that time
         self._needs: dict[str, list[str]] = {}  # by path: the digests of the file and of its imports
         self._fmus: dict[tuple[Path, str], Path] = {}
         self._further = [self._digests(name) for name in study.files]
         self.context = Context(
             {label: content for label, (content, _) in self._objects.items()},
+            {key: content for key, (content, _) in self._functions.items()},
             str(toolkit.__package__),
             seconds(study.timeout),
             software_digest(),
@@ -66,6 +74,9 @@ class Inputs:
 
     def job(self, scenario: Scenario, label: str, *, rehearsal: bool = False) -> Job:
         tables = scenario.model_dump(exclude_none=True, exclude={"name", "description", "controllers"})
+        for key, value in scenario.controller:
+            if isinstance(value, PassedFunction):  # the function itself travels in the context
+                tables["controller"][key] = OBJECT + self._functions[key][1]
         fmu = self.fmu(scenario)
         if fmu and fmu not in shipped_plants().values():
             tables["plant"]["fmu"] = str(fmu)
@@ -92,6 +103,7 @@ class Inputs:
             }
             | {f"{idf} with its weather": self._digests(str(fmu))[0] for (idf, _), fmu in self._fmus.items()}
             | {f'the controller "{label}"': digest for label, (_, digest) in self._objects.items()}
+            | {f"controller.{key}": digest for key, (_, digest) in self._functions.items()}
             | {"hvac-cosim or a library that it uses": self.context.software}
         )
 

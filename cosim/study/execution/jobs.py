@@ -23,6 +23,7 @@ class Context:
     """What all jobs of a study share."""
 
     objects: dict[str, bytes]  # pickled controllers, by label
+    functions: dict[str, bytes]  # the same for functions from Python, by their key in `[controller]`
     package: str  # the name under which their pickles know `controllers`, which a user's file may hide
     timeout: float  # s
     software: str  # the digest of the installation that the study was started from

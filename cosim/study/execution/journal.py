@@ -97,22 +97,7 @@ def open_journal(folder: Path | None) -> Iterator[Journal]:
             f"results cannot be written to {folder or 'a temporary file'}: {error.strerror}"
         ) from None
     try:
-        _lock(file, folder)
         yield Journal(file, str(folder or "a temporary file"))
     finally:
         with suppress(OSError):  # a write that failed has been reported
             file.close()
-
-
-def _lock(file: IO[bytes], folder: Path | None) -> None:
-    if sys.platform != "win32":
-        import fcntl
-
-        try:
-            fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-        except BlockingIOError:
-            raise InputError(
-                f"another study is writing to {folder}; wait for it, or name another folder"
-            ) from None
-        except OSError:  # some network file systems have no locks
-            return

@@ -1,4 +1,4 @@
-"""Controllers that are Python objects, made fit to travel."""
+"""Controllers, costs and constraints that are Python objects, made fit to travel."""
 
 import hashlib
 import io
@@ -7,6 +7,7 @@ import re
 import site
 import sys
 import sysconfig
+from functools import partial
 from pathlib import Path
 from types import ModuleType
 from typing import Any
@@ -16,7 +17,7 @@ from cosim.common.package import toolkit
 from cosim.control.own import describe_exception
 
 
-def pickled(controller: object) -> tuple[bytes, str]:
+def pickled(controller: object, key: str = "controllers") -> tuple[bytes, str]:
     """The object with the code of its class, and a digest that is the same when the script is run again."""
     import cloudpickle
 
@@ -29,8 +30,8 @@ def pickled(controller: object) -> tuple[bytes, str]:
         content = stable = cloudpickle.dumps(controller)
     except Exception as error:
         raise InputError(
-            f"controllers: the {type(controller).__name__} cannot be sent to a worker ({error}); name its "
-            'class instead, as in "my.py:MyController"'
+            f"{key}: the {type(controller).__name__} cannot be sent to a worker ({error}); name it in its "
+            'file instead, as in "my.py:Mine"'
         ) from error
     finally:
         for module in own:
@@ -67,9 +68,11 @@ def _own_modules(controller: object) -> set[ModuleType]:
         *(Path(file).parents[depth] for file, depth in ((__file__, 2), (toolkit.__file__, 0))),
     ]
     seen: set[ModuleType] = set()
-    waiting = [*type(controller).__mro__, *map(type, getattr(controller, "__dict__", {}).values())]
+    held = [controller, *getattr(controller, "__dict__", {}).values()]
+    held += [each.func for each in held if isinstance(each, partial)]
+    waiting: list[object] = [*type(controller).__mro__, *map(type, held), *filter(callable, held)]
     while waiting:
-        thing: object = waiting.pop()
+        thing = waiting.pop()
         module = thing if isinstance(thing, ModuleType) else sys.modules.get(getattr(thing, "__module__", ""))
         if module is None or module in seen or sys.modules.get(module.__name__) is not module:
             continue

@@ -25,6 +25,7 @@ from cosim.control.own import describe_exception
 from cosim.results.summary import FIGURES
 from cosim.scenario.paths import map_paths
 from cosim.scenario.schema import Scenario
+from cosim.scenario.specs import OBJECT
 from cosim.simulation.simulation import Simulation
 from cosim.study.execution.inputs import mirrored, software_digest
 from cosim.study.execution.jobs import Context, Job, Reply
@@ -85,6 +86,9 @@ def _answer(job: Job, context: Context, mirror: Path | None, alive: Callable[[in
     try:
         alive(0, 0)
         tables = map_paths(job.scenario, lambda name: str(mirrored(name, mirror))) if mirror else job.scenario
+        for key, content in context.functions.items():
+            if tables["controller"].get(key, "").startswith(OBJECT):
+                tables["controller"][key] = unpickled(content, context.package)
         controller = (
             None if job.controller is None else unpickled(context.objects[job.controller], context.package)
         )

@@ -5,15 +5,19 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from cosim.results.answer import knowledge
 from cosim.results.report.page import Cell, Listing, Note, Section, Table, Tone, write_page
 from cosim.results.report.style import colours
-from cosim.results.wording import number
+from cosim.results.wording import listed, number
+from cosim.study.analysis.economy import grid_table
 from cosim.study.report import keys, run_plots
 from cosim.study.result import StudyResult
+from cosim.study.sampling import grid_points
 from cosim.study.traces import Envelope
-from cosim.study.trials import FAILED
-from cosim.study.wording import finding, headline, percent, priced, spell, spell_interval, spell_requirement
+from cosim.study.trials import FAILED, Trial, scenario_of
+from cosim.study.wording import economy, finding, headline, overview, percent, priced, rule, spell
 
+_POINTS_SHOWN = 10
 _METHODS = {
     None: "Every point of the grid was run, so the shares are exact for this grid and say nothing beyond it.",
     "clopper-pearson": "The interval (Clopper–Pearson) is for the share of all such cases that would pass.",
@@ -25,9 +29,10 @@ _METHODS = {
 def write_study_report(result: StudyResult, envelopes: Mapping[str, Envelope | None], folder: Path) -> None:
     study, warnings = result.study, result.summary["warnings"]
     names = {label: Cell(label, colour=colour) for label, colour in colours(study.controllers).items()}
-    overview = filter(None, (run_plots.trade_off(result), keys.influence(result)))
+    charts = filter(None, (run_plots.trade_off(result), keys.influence(result)))
     sections = [
-        Section("Verdict", [*_verdict(result, names), *overview]),
+        Section("Verdict", [*_verdict(result, names), _knowledge(result, envelopes), *charts]),
+        Section("The points of the grid", _grid(result, names)),
         Section(
             "The runs", filter(None, (run_plots.pass_map(result), run_plots.temperatures(result, envelopes)))
         ),
@@ -50,34 +55,58 @@ def write_study_report(result: StudyResult, envelopes: Mapping[str, Envelope | N
     ]
     grid = f" × {study.grid_size:,} grid points" * bool(study.grid)
     size = f"{study.sample_count:,} sample{'s' * (study.sample_count > 1)}{grid} of {study.scenario.name}."
-    write_page(folder, study.name, f"{study.description} {size}".strip(), sections)
+    write_page(
+        folder, study.name, f"{study.description} {size}".strip(), sections, colours(study.controllers)
+    )
 
 
 def _verdict(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Note | Table]:
-    summary = result.summary
-    verdicts = summary["controllers"]
-    required = [spell_requirement(*each) for each in result.study.require.items()]
-    rule = f"A run passes if it completes{' with ' * bool(required)}{' and '.join(required)}."
+    study, summary = result.study, result.summary
     findings = [
-        f"{label}: {finding(verdict)}" for label, verdict in verdicts.items() if verdict["worst"]["unmet"]
+        f"{label}: {finding(verdict)}"
+        for label, verdict in summary["controllers"].items()
+        if verdict["worst"]["unmet"]
     ]
     tone: Tone = "error" if not summary["met"] else "warning" if findings else "good"
-    yield Note(f"{headline(summary)} {rule}", tone, findings)
-    yield Table(
-        ("controller", "verdict", "passed", f"{100 * summary['confidence']:g} % interval", "runs"),
-        [
-            (
-                names[label],
-                Cell("met", tone="good") if verdict["met"] else Cell("not met", tone="error"),
-                f"{percent(verdict['share'], math.floor)} %",
-                spell_interval(verdict["interval"]),
-                f"{verdict['passed']:,} of {verdict['runs']:,}",
-            )
-            for label, verdict in verdicts.items()
-        ],
-        _METHODS[summary["interval_method"]],
-        text_columns=2,
+    yield Note(
+        " ".join([headline(summary), *economy(study, result.runs, summary), rule(study)]), tone, findings
     )
+    headings, rows = overview(study, result.runs, summary)
+    caption = _METHODS[summary["interval_method"]]
+    if "saving" in headings[-1]:
+        caption += " A saving is the mean on the same cases, with its interval; below zero, it cost more."
+    cells: list[list[str | Cell]] = [
+        [names[label], Cell(verdict, tone="good" if verdict == "met" else "error"), *figures]
+        for label, verdict, *figures in rows
+    ]
+    yield Table(headings, cells, caption, text_columns=2)
+
+
+def _knowledge(result: StudyResult, envelopes: Mapping[str, Envelope | None]) -> Note:
+    labels: dict[str, list[str]] = {}
+    for label, envelope in envelopes.items():
+        scenario = scenario_of(result.study, Trial(label, {}))
+        known = knowledge(scenario, native_run=bool(envelope and envelope.native_run))
+        labels.setdefault(known, []).append(label)
+    items = [f"{listed(who)}: {text}." for text, who in labels.items()]
+    return Note("What each controller knew, before any key was varied:", items=items)
+
+
+def _grid(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Table]:
+    study = result.study
+    rows: list[list[str | Cell]] = []
+    if not study.minimise:
+        return
+    points = grid_points(study)
+    for label in study.controllers:
+        table = grid_table(study, result.runs[result.runs["controller"] == label])
+        ranked = table.sort_values(["met", "mean"], ascending=[False, True], kind="stable")[:_POINTS_SHOWN]
+        for place, row in zip(ranked.index, ranked.to_dict("records"), strict=True):
+            passed = Cell(f"{percent(row['share'], math.floor)} %", tone="good" if row["met"] else "error")
+            rows.append([names[label], *map(spell, points[place].values()), passed, number(row["mean"])])
+    caption = "Those that meet the requirements come first, from the best."
+    caption += f" Each controller's first {_POINTS_SHOWN} are shown." * (len(points) > _POINTS_SHOWN)
+    yield Table(("controller", *study.grid, "passed", f"mean {study.minimise}"), rows, caption)
 
 
 def _margins(result: StudyResult, names: Mapping[str, Cell]) -> Iterator[Note | Table]:

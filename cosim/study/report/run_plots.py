@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 from matplotlib.ticker import MaxNLocator
 
 from cosim.results.report.page import Chart
-from cosim.results.report.style import BAD, FONT, GOOD, INK, MUTED, add_legend, colours, new_figure, plain
+from cosim.results.report.style import BAD, FONT, GOOD, INK, add_legend, colours, new_figure, plain
+from cosim.results.report.timeline import Band, Panel, Timeline, extent, padded
 from cosim.results.report.view import zone_labels
 from cosim.study.result import StudyResult
 from cosim.study.schema import Study
@@ -79,41 +79,37 @@ def pass_map(result: StudyResult) -> Chart | None:
 
 
 def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) -> Chart | None:
-    shown = {label: envelope for label, envelope in envelopes.items() if envelope}
+    shown = {label: envelope for label, envelope in envelopes.items() if envelope and envelope.hours[-1]}
     if not shown:
         return None
-    zones, palette = max(each.band.shape[2] for each in shown.values()), colours(envelopes)
-    figure, panels = new_figure(len(shown), zones, height=0.6 + max(1.15 * len(shown), 2.2), share_x=True)
-    names = {} if "zones" in result.study.vary else dict(enumerate(zone_labels(result.study.scenario)))
-    in_days = max(each.hours[-1] for each in shown.values()) > 72
-    for row, (label, envelope) in enumerate(shown.items()):
-        time = envelope.hours / (24 if in_days else 1)
+    study, palette, panels = result.study, colours(envelopes), []
+    names = {} if "zones" in study.vary else dict(enumerate(zone_labels(study.scenario)))
+    limits = padded(*extent(each.extremes for each in shown.values()))
+    for label, envelope in shown.items():
+        time, colour = 3600 * envelope.hours, palette[label]
         for zone in range(envelope.band.shape[2]):
-            axes = panels[row * zones + zone]
-            axes.fill_between(time, *envelope.band[:, :, zone], color=GOOD, lw=0, step="post")
-            for edges, alpha in ((envelope.extremes, 0.25), (envelope.usual, 0.6)):
-                axes.fill_between(time, *edges[:, :, zone], color=palette[label], alpha=alpha, lw=0.5)
-            place = (
-                "all zones" if envelope.pooled else plain(names.get(zone, f"zone {zone + 1}"), 30 // zones)
+            band, extremes, usual = (
+                each[:, :, zone] for each in (envelope.band, envelope.extremes, envelope.usual)
             )
-            title = f"{plain(label, 60 // zones - len(place))}, {place}"
-            axes.set_title(title, fontsize=FONT - 0.5, color=INK, pad=2)
-            axes.margins(x=0)
-        panels[row * zones].set_ylabel("°C")
-    lowest = min(each.extremes.min() for each in shown.values())
-    highest = max(each.extremes.max() for each in shown.values())
-    for axes in panels:
-        axes.set_ylim(lowest - 0.7, highest + 0.7)
-    for axes in panels[-zones:]:
-        axes.set_xlabel("time (days)" if in_days else "time (h)")
-    shades = {"comfort band": (GOOD, 1), "5 to 95 % of runs": (MUTED, 0.7), "all runs": (MUTED, 0.25)}
-    add_legend(
-        figure, {name: Patch(color=colour, alpha=alpha, lw=0) for name, (colour, alpha) in shades.items()}
+            layers = [
+                Band("comfort band", time, band[0], band[1], GOOD, 0.5),
+                Band("all runs", time, extremes[0], extremes[1], colour, 0.25, listed=False),
+                Band("5 to 95 % of runs", time, usual[0], usual[1], colour, 0.6, listed=False),
+            ]
+            place = "all zones" if envelope.pooled else names.get(zone, f"zone {zone + 1}")
+            panels.append(
+                Panel("°C", layers, title=f"{label}, {place}", run=label, limits=limits, height=1.15)
+            )
+    caption = (
+        "The dark shade holds 5 to 95 % of the runs that completed, and the light one all of them. "
+        "The comfort band is the first run's."
     )
-    caption = "Over the runs that completed, with the first one's comfort band."
+    caption += " Dates are from the scenario's own start, which is varied." * ("start" in study.vary)
     if sum(each.runs for each in shown.values()) < (result.runs["status"] == "completed").sum():
         caption += " Runs of another length, step or number of zones are left out."
-    return Chart("temperatures", "Temperature envelopes", caption, figure)
+    clock, end = study.scenario.clock, 3600 * max(each.hours[-1] for each in shown.values())
+    timeline = Timeline(clock.start, float(end), panels, clock.year_given)
+    return Chart("temperatures", "Temperature envelopes", caption, timeline)
 
 
 def _size(runs: int) -> float:

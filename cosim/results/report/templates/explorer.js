@@ -3,7 +3,7 @@
 "use strict";
 
 const PIXELS_AN_INCH = 115;
-const [TITLE, GAP, TIME_AXIS] = [20, 14, 42]; // pixels
+const [TITLE, GAP, TIME_AXIS] = [16, 12, 42]; // pixels
 
 function timeAxis(view, panels) {
   const year = view.dated ? " %Y" : "";
@@ -20,6 +20,7 @@ function timeAxis(view, panels) {
     hoverformat: `%a %-d %b${year}${view.long ? "" : ", %H:%M"}`,
     nticks: Math.max(4, Math.min(14, Math.floor(view.width / 70))),
     tickangle: 0,
+    ticklabeloverflow: "allow", // else each label is measured
     gridcolor: view.style.grid,
     showspikes: true,
     spikemode: "across",
@@ -41,6 +42,7 @@ function valueAxis(view, panel) {
     ...(panel.log && { dtick: Math.ceil(Math.log10(panel.limits[1] / panel.limits[0]) / 4 - 1e-9) }),
     exponentformat: panel.log ? "power" : "SI",
     fixedrange: true,
+    ticklabeloverflow: "allow",
     zeroline: false,
     showline: true,
     linecolor: view.style.muted,
@@ -53,13 +55,13 @@ function figureOf(timeline, view, off) {
   const panels = timeline.panels.filter((panel) => !off.has(panel.run));
   const least = panels.length === 1 && !panels[0].ticks ? 2 : 0;
   const heights = panels.map((panel) => PIXELS_AN_INCH * Math.max(panel.height, least));
-  const above = panels.map((panel) => (panel.title ? TITLE : 0) + GAP / 2);
+  const above = panels.map((panel) => (panel.title ? TITLE : 0) + GAP);
   const total = [...heights, ...above].reduce((sum, each) => sum + each, 0) || 1;
   const left = view.narrow ? 58 : 84;
   const layout = {
     width: view.width,
     height: total + TIME_AXIS,
-    margin: { l: left, r: 14, t: 0, b: TIME_AXIS, autoexpand: false },
+    margin: { l: left, r: 20, t: 0, b: TIME_AXIS, autoexpand: false },
     font: { family: getComputedStyle(document.body).fontFamily, size: view.narrow ? 11 : 12, color: view.style.ink },
     showlegend: false,
     hovermode: timeline.panels[0].layers[0].rows ? "closest" : "x unified",
@@ -86,7 +88,7 @@ function figureOf(timeline, view, off) {
       .flatMap((layer) => TRACES[layer.kind](layer, view, panel));
     const ordered = [...traces.filter((trace) => trace.fill), ...traces.filter((trace) => !trace.fill)];
     // Plotly leaves out a panel that has no trace.
-    data.push(...[...ordered, { x: [], y: [] }].map((trace) => ({ ...trace, yaxis: `y${number}` })));
+    data.push(...(ordered.length ? ordered : [{ x: [], y: [] }]).map((trace) => ({ ...trace, yaxis: `y${number}` })));
   });
   return { data, layout, config: { displayModeBar: false, doubleClick: false, showTips: false } };
 }
@@ -171,10 +173,8 @@ async function explore() {
 
   function listen(plot) {
     plot.on("plotly_doubleclick", () => show(0, end));
-    plot.addEventListener("dblclick", () => show(0, end));
     plot.on("plotly_relayout", () => {
-      const axis = plot._fullLayout.xaxis;
-      show(...axis.range.map((date) => axis.r2l(date) / 1000 - start));
+      show(...plot.layout.xaxis.range.map((date) => secondsOf(view(), date)));
     });
   }
 

@@ -28,6 +28,12 @@ function dateOf(view, seconds) {
   return new Date(Math.round(1000 * (view.start + seconds))).toISOString().slice(0, -1);
 }
 
+// The reverse, of plotly's dates, which leave off a time of zero.
+function secondsOf(view, date) {
+  const [year, month, day, hour = 0, minute = 0, second = 0] = date.split(/[-T :]/).map(Number);
+  return Date.UTC(year, month - 1, day, hour, minute) / 1000 + second - view.start;
+}
+
 function grouped(view, layer, most) {
   const period = periodOf(view, layer.time, most);
   const bounds = boundsOf(view, layer.time, period);
