@@ -9,6 +9,7 @@ import typer
 import cosim
 from cosim.cli.terminal import console, plain, say
 from cosim.common.errors import InputError
+from cosim.common.stages import watch_stages
 
 
 def inspect(
@@ -28,6 +29,24 @@ def inspect(
         str | None,
         typer.Option("--weather", metavar="FILE", help="The scenario's weather: a file, or chicago."),
     ] = None,
+    probe: Annotated[
+        bool, typer.Option("--probe/--no-probe", help="Check the guesses by short runs of the FMU.")
+    ] = True,
+    period: Annotated[
+        str | None, typer.Option("--period", metavar="NAME", help="BOPTEST: such as peak_heat_day.")
+    ] = None,
+    price: Annotated[
+        str | None,
+        typer.Option("--price", metavar="NAME", help="BOPTEST: constant, dynamic or highly_dynamic."),
+    ] = None,
+    zones: Annotated[
+        list[str] | None,
+        typer.Option("--zone", metavar="NAME", help="EnergyPlus: a zone to control; repeat it for several."),
+    ] = None,
+    energyplus: Annotated[
+        Path | None,
+        typer.Option("--energyplus", metavar="FOLDER", help="EnergyPlus: an installation of your own."),
+    ] = None,
     timezone: Annotated[
         str | None,
         typer.Option("--timezone", metavar="ZONE", help="Data: the site's, such as Europe/Berlin."),
@@ -36,13 +55,18 @@ def inspect(
         str | None, typer.Option("--date-format", metavar="FORMAT", help='Data: such as "%d/%m/%Y %H:%M".')
     ] = None,
 ) -> None:
-    """Show what an FMU offers, if it runs here, and a scenario to start from; or what a data file holds."""
+    """Propose a scenario for an FMU or an EnergyPlus building; or show what a data file holds."""
+    from rich.text import Text
+
     from cosim.cli.data_view import show_data
     from cosim.cli.inspect_view import show
     from cosim.scenario.readers.inspection import is_data_file
 
     if is_data_file(Path(fmu)):
-        if flag := "--out" if out else "--weather" if weather else None:
+        given = {"out": out, "weather": weather, "period": period, "price": price, "zone": zones}
+        if flag := next(
+            (f"--{name}" for name, value in (given | {"energyplus": energyplus}).items() if value), None
+        ):
             raise InputError(f"{fmu}: is a data file, which gives no scenario; leave out {flag}")
         show_data(Path(fmu), timezone, date_format, pattern, everything)
         return
@@ -50,10 +74,19 @@ def inspect(
         raise InputError(f"{fmu}: --timezone and --date-format are for a data file")
     if out:
         _check_new(out)
-    inspection = cosim.inspect_fmu(fmu, weather=weather)
+    from cosim.inspection.inspection import describe_only
+
+    with (
+        console(stderr=True).status("reading") as status,
+        watch_stages(lambda text: status.update(Text(plain(text)))),
+    ):
+        inspection = describe_only(fmu) if pattern is not None and not out else None
+        inspection = inspection or cosim.inspect_fmu(
+            fmu, weather=weather, probe=probe, period=period, price=price, zones=zones, energyplus=energyplus
+        )
     if out:
         _write_new(out, inspection.scenario)
-    show(inspection, console(), pattern, everything)
+    show(inspection, console(), pattern, everything, saved=bool(out))
     if out:
         say(f"\nWrote {out}")
 

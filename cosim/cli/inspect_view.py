@@ -1,11 +1,13 @@
 """An FMU's inspection, for the terminal."""
 
 import re
+import textwrap
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 from cosim.cli.terminal import plain
+from cosim.common.wording import first_few
 
 if TYPE_CHECKING:
     from rich.console import Console
@@ -18,18 +20,68 @@ _LISTED = ("input", "output", "parameter")  # unless more is asked for
 _ROWS_OF_EACH = 30
 _WIDEST = 50  # a longer name does not widen its column
 _COLUMNS = ("name", "causality", "type", "unit", "start", "description")
+_SCREEN = 120  # columns
+_SECTIONS = {
+    "chosen": ("Chosen", 14),
+    "doubtful": ("Doubtful: check these", 8),
+    "needed": ('Needed: replace each "?"', 8),
+}
+_LEADING = r"^(actuators|zones|start)$|\.(names|capacity|weather|lower)$|^conditions\.price$"
+_LARGE = (
+    "--out FILE saves the scenario. --filter TEXT lists some variables, and --all lists all and the scenario."
+)
 
 
-def show(inspection: "Inspection", console: "Console", pattern: str | None, everything: bool) -> None:
-    """Print the facts and the variables; and the scenario, unless `pattern` searches the variables."""
+def show(
+    inspection: "Inspection", console: "Console", pattern: str | None, everything: bool, *, saved: bool
+) -> None:
+    """The facts, and what was chosen and is needed. Variables and scenario follow if they are short."""
     rows = inspection.variables.to_dict("records")
-    lines = [*_facts(inspection.summary, rows), "", *_variables(rows, pattern, everything)]
-    if pattern is None:
-        lines += ["", "A scenario to start from (--out FILE saves it):", "", inspection.scenario.rstrip()]
+    lines = list(_facts(inspection.summary, rows, inspection.probe))
+    large = sum(row["causality"] in ("input", "output") for row in rows) > _ROWS_OF_EACH and not everything
+    if pattern is not None:
+        lines += ["", *_variables(rows, pattern, everything)]
+    else:
+        lines += _choices(inspection.choices.to_dict("records"), min(console.width, _SCREEN))
+        lines += ["", *([_LARGE] if large else _variables(rows, None, everything))]
+        if not saved and not (large and len(inspection.choices)):
+            lines += ["", "The scenario (--out FILE saves it):", "", inspection.scenario.rstrip()]
     console.out(plain("\n".join(lines)), highlight=False)
 
 
-def _facts(summary: Mapping[str, Any], rows: Sequence[Row]) -> Iterator[str]:
+def _choices(choices: Sequence[Row], width: int) -> Iterator[str]:
+    """A line for each, under its status. The scenario's comments have the rest."""
+    for status, (title, most) in _SECTIONS.items():
+        rows = [row for row in choices if row["status"] == status]
+        if status == "chosen":
+            rows = [row for row in rows if re.search(_LEADING, row["key"])]
+        if rows:
+            yield from ("", title)
+        keys = [
+            _cell(row["key"]).removeprefix("plant.signals.").removesuffix(".names") for row in rows[:most]
+        ]
+        for key, row in zip(keys, rows, strict=False):
+            value = _value(row["value"]) if status != "needed" else ""
+            text = ": ".join(filter(None, (value, _cell(row["basis"]) if status != "chosen" else "")))
+            line = f"  {key:<{min(max(map(len, keys)), 28)}}  {text}"
+            yield from textwrap.wrap(
+                line,
+                width,
+                subsequent_indent=" " * 6,
+                max_lines=1 if status == "chosen" else 3,
+                placeholder=" ...",
+            )
+        if len(rows) > most:
+            yield f"  and {len(rows) - most} more, in the scenario"
+
+
+def _value(value: object) -> str:
+    if isinstance(value, list):
+        return first_few([_value(each) for each in value], 2 if len(value) > 4 else 4)
+    return _cell(value["column"] if isinstance(value, dict) else value)
+
+
+def _facts(summary: Mapping[str, Any], rows: Sequence[Row], probe: str) -> Iterator[str]:
     kinds, breaches = summary["kinds"], summary["breaches"]
     counts = Counter(row["causality"] for row in rows)
     facts = {
@@ -40,8 +92,9 @@ def _facts(summary: Mapping[str, Any], rows: Sequence[Row]) -> Iterator[str]:
         "Platforms": ", ".join(summary["platforms"] + ["C sources"] * summary["sources"]) or "none",
         "Step": _step(summary),
         "Variables": ", ".join(f"{count:,} {causality}" for causality, count in counts.items()) or "none",
-        "Standard": breaches and f"broken in {len(breaches)} place(s). The first: {breaches[0][:300]}",
+        "Standard": breaches and f"broken in {len(breaches)} place(s). The first: {breaches[0][:70]}...",
         "Runs here": f"no: {summary['why_not']}" if summary["why_not"] else "yes: it loads and instantiates",
+        "Probe": probe,
     }
     return (f"{label:<10} {text}" for label, text in facts.items() if text)
 

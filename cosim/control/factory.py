@@ -52,13 +52,23 @@ def build_controller(scenario: Scenario, task: toolkit.Task) -> toolkit.Controll
         raise InputError(
             f'controller.options: these are for a controller of your own, and "{kind}" takes none'
         )
-    if kind != "native":
+    if kind == "pi":
+        _warn_of_missing_model(scenario)
+    elif kind != "native":
         scenario.require_model(f'"{kind}"')
     with design_errors(scenario):
         controller = known[kind](task, settings_of(scenario, task))
     for message in getattr(controller, "warnings", ()):
         warn(message)
     return controller
+
+
+def _warn_of_missing_model(scenario: Scenario) -> None:
+    if file := scenario.missing_model:
+        warn(
+            f"controller.model: {file} is not there yet, so PI is tuned for the paper's building; "
+            "cosim fit makes it"
+        )
 
 
 def build_guard(scenario: Scenario, task: toolkit.Task, controller: toolkit.Controller | None) -> Guard:
@@ -78,7 +88,7 @@ def build_guard(scenario: Scenario, task: toolkit.Task, controller: toolkit.Cont
 def warmup_controller(scenario: Scenario, task: toolkit.Task, *, native: bool) -> toolkit.Controller:
     """The plant's own controls, or PI as it tunes itself: the same whichever controller is to be scored."""
     if not native:
-        scenario.require_model("a warm-up under PI")
+        _warn_of_missing_model(scenario)
     plain = ControllerSettings(type="native" if native else "pi", model=scenario.controller.model)
     settings = settings_of(scenario.model_copy(update={"controller": plain}), task)
     lead = min(settings.lead, scenario.in_steps(scenario.forecast.length) - 1)

@@ -1,146 +1,48 @@
-"""A scenario for an FMU, with the likely signals filled in and all that is unknown left as "?"."""
+"""A proposal as the text of a scenario."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from cosim.inspection.commented_toml import UNKNOWN, CommentedToml
+from cosim.inspection.findings import DOUBTFUL, rounded
+from cosim.inspection.proposal import Proposal
 
-import tomli_w
-
-from cosim.inspection.guessing import ROLES, declared_unit, guess_signals, is_damper
-from cosim.plant.fmu.reading.description import Description
-from cosim.plant.fmu.reading.packed_weather import packed_location, packs_chicago
-from cosim.plant.fmu.reading.variables import Variable
-from cosim.plant.fmu.running.logs import printable
-from cosim.plant.fmu.wiring.channels import default_names
-from cosim.plant.fmu.wiring.timing import usable_step, written_step
-from cosim.scenario.actuators.air import PowerSettings
-
-_UNKNOWN = "?"
-_DAY = 86400.0
-_USUAL_STEP = 600.0  # s
-_INPUTS_SHOWN = 40
-# Keys of `[power]`, each with the name of its parameter in this package's Modelica plants.
-_POWER = {
-    "fan": "fan",
-    "cooling_efficiency": "eta_cooling",
-    "reheat": "reheat",
-    "heating_efficiency": "eta_heating",
-    "heating_temperature": "Th",
-}
+_ORDER = ("plant", "air", "power", "heating", "cooling", "comfort", "conditions")
+_SLIGHT = 0.001  # a weight on moves, where their size is not known
+_HEADERS = {"plant.inputs": "the other inputs keep their start values, unless you feed them"}
 
 
-def scenario_template(fmu: Description, source: str, grain: float | None, weather: str | None = None) -> str:
-    """The text of a scenario whose `plant.fmu` is `source`. Its step is a multiple of `grain` seconds."""
-    guesses = guess_signals(fmu)
-    zones = len(guesses["temperature"]) or len(guesses["flow"]) or 1
-    step = usable_step(_USUAL_STEP, grain) if grain else _USUAL_STEP
-    duration = "1d" if _DAY % step == 0 else written_step(max(1, round(_DAY / step)) * step)
-    lines = [
-        f'# The signals are guesses: check each, and the order of the zones. Replace every "{_UNKNOWN}".',
-        'start = "07-15"',
-        f'duration = "{duration}"',
-        f'step = "{written_step(step)}"',
-        f"zones = {zones}",
-        "",
-        "[plant]",
-        f"fmu = {_text(source)}",
-        *(line for name in ROLES for line in _signal(fmu, name, guesses[name], zones)),
-        *_other_inputs(fmu, guesses),
-        "",
-        "[air]  # as the building is designed; an FMU keeps its own supply temperature",
-        f"total_flow = {1.6 * zones:g}  # kg/s",
-        "supply_temperature = 15  # degC",
-        *_power(fmu, metered=bool(guesses["power"] or guesses["energy"])),
-        "",
-        "[comfort]",
-        "setpoint = 24  # degC",
-        "",
-        "[conditions]",
-        f"weather = {_text(weather)}" if weather else _weather(fmu, takes_outdoor=bool(guesses["outdoor"])),
-        *(["gain = 0  # kW in each zone, in place of the FMU's start values"] if guesses["gain"] else []),
-        "",
-        "[controller]",
-        'type = "pi"  # to check the wiring; then give controller.model from `cosim fit`, and use "lempc"',
-    ]
-    return "\n".join(lines) + "\n"
+def scenario_template(proposal: Proposal) -> str:
+    toml = CommentedToml()
+    toml.top.note(f'Proposed by cosim inspect. Replace every "{UNKNOWN}", and check what is marked DOUBTFUL.')
+    for each in sorted(proposal.findings, key=lambda each: ("", *_ORDER).index(each.table.partition(".")[0])):
+        table = toml.table(each.table, _HEADERS.get(each.table, "")) if each.table else toml.top
+        comment = ("DOUBTFUL: " if each.status == DOUBTFUL else "") + each.basis.strip(" .")
+        if each.value is None:
+            table.note(comment)
+        else:
+            (table.offer if each.optional else table.set)(each.key, each.value, comment)
+    _add_controllers(toml, proposal)
+    return toml.text()
 
 
-def _weather(fmu: Description, *, takes_outdoor: bool) -> str:
-    location = packed_location(fmu)
-    if location is None:
-        note = (
-            "or your EPW or CSV file" if takes_outdoor else "it must be the weather that the building runs on"
-        )
-        return f'weather = "chicago"  # {note}'
-    if packs_chicago(fmu):
-        return 'weather = "chicago"  # the FMU holds the same weather'
-    note = f"the EPW file that the FMU was exported with, which begins: {printable(location)}"
-    return f'weather = "{_UNKNOWN}"  # {note}'
+def _add_controllers(toml: CommentedToml, proposal: Proposal) -> None:
+    baseline = "native" if proposal.own_controls else "pi"
+    toml.top.set("controllers", [baseline, "rule", "lempc"], "what cosim compare runs")
+    table = toml.table("controller")
+    table.set("type", baseline, "what cosim run runs. It can check the wiring before there is a model")
+    table.set("model", "model.toml", "cosim fit SCENARIO --out model.toml makes it")
+    table.set("freedom", 0.1, "K of error within which the MPC is free to save")
+    table.set("move_weight", _move_weight(proposal), "kW for a squared change of an input, to keep it smooth")
 
 
-def _power(fmu: Description, *, metered: bool) -> Iterator[str]:
-    usual = PowerSettings()
-    own = {key: fmu.variables[name].start for key, name in _POWER.items() if name in fmu.variables}
-    if not metered:
-        yield from (
-            "",
-            "[power]  # No meter was found in the FMU, so all energy and cost come from this model.",
-            "# These are the paper's fan and chiller: put in your building's.",
-            f"fan = {usual.fan:g}  # kW per (kg/s)^3 of total flow",
-            f"cooling_efficiency = {usual.cooling_efficiency:g}  # the chiller's coefficient of performance",
-        )
-    elif len(own) == len(_POWER) and all(isinstance(value, float) for value in own.values()):
-        yield from ("", "[power]  # what the controller minimises, set to agree with the FMU's meter")
-        for key, value in own.items():
-            if key == "reheat" or value != getattr(usual, key):
-                yield f"{key} = {value:.12g}"
-
-
-def _signal(fmu: Description, name: str, variables: Sequence[Variable], zones: int) -> Iterator[str]:
-    role, names = ROLES[name], [variable.name for variable in variables]
-    known = all(map(declared_unit, variables))
-    dampers = name == "flow" and bool(variables) and all(map(is_damper, variables))
-    found_unaided = names == default_names(fmu, role) and known and not dampers
-    if found_unaided if variables else not role.required:
-        return
-    yield from ("", f"[plant.signals.{name}]")
-    if not variables:
-        yield f"names = {_list([_UNKNOWN] * zones)}  # no likely {role.causality} was found; one a zone"
-        yield f"# Add a `unit` if the FMU declares none: {role.examples}"
-        return
-    note = ""
-    if role.zonal and len(names) != zones:
-        note = f"  # {len(names)} candidate(s) for {zones} zone(s)"
-    elif not role.zonal and len(names) > 1:
-        note = "  # these are summed"
-    yield f"names = {_list(names)}{note}"
-    if known:
-        declared = dict.fromkeys(printable(str(variable.unit)) for variable in variables)
-        yield f"# The FMU declares {', '.join(declared)}."
-    else:
-        choices = "1 (for 0 to 1) or %" if dampers else role.examples
-        yield f'unit = "{_UNKNOWN}"  # the FMU declares no known unit: {choices}'
-    if dampers:
-        yield f'full_flow = "{_UNKNOWN}"  # kg/s through an open damper, as a number'
-    if name == "energy":
-        yield f"cumulative = {str(not fmu.from_lbnl).lower()}  # true: a running total; false: of each step"
-
-
-def _other_inputs(fmu: Description, guesses: Mapping[str, Sequence[Variable]]) -> Iterator[str]:
-    used = {variable.slot for variables in guesses.values() for variable in variables}
-    inputs = (each for each in fmu.variables.values() if each.causality == "input" and each.numeric)
-    others = [each for each in inputs if each.slot not in used and not each.negated]
-    if others:
-        yield from ("", "[plant.inputs]  # these keep their start values unless you feed them")
-    for variable in others[:_INPUTS_SHOWN]:
-        start = variable.start or (False if variable.type == "Boolean" else 0)
-        note = printable(", ".join(filter(None, (variable.unit, variable.description))))
-        yield f"# {_text(variable.name)} = {str(start).lower()}" + (f"  # {note}" if note else "")
-    if len(others) > _INPUTS_SHOWN:
-        yield f"# and {len(others) - _INPUTS_SHOWN:,} more"
-
-
-def _text(text: str) -> str:
-    return tomli_w.dumps({"x": text}).removeprefix("x = ").rstrip("\n")
-
-
-def _list(names: Sequence[str]) -> str:
-    return f"[{', '.join(map(_text, names))}]"
+def _move_weight(proposal: Proposal) -> float | dict[str, float]:
+    """It is in inverse proportion to an input's range, so that it weighs alike in buildings of any size."""
+    values = {(each.table, each.key): each.value for each in proposal.findings}
+    sizes = {
+        "flow": (1.0, values.get(("air", "zone_flow"), values.get(("air", "total_flow")))),
+        **{side: (0.1, values.get((side, "capacity"))) for side in ("heating", "cooling")},
+    }
+    weights = {}
+    for name, (weight, size) in sizes.items():
+        if size is not None:
+            known = [each for each in (size if isinstance(size, list) else [size]) if isinstance(each, float)]
+            weights[name] = rounded(weight / max(known)) if known else _SLIGHT
+    return weights if len(set(weights.values())) > 1 else next(iter(weights.values()), _SLIGHT)

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from cosim.common.package import toolkit
 from cosim.results.columns import OUTDOOR, PREDICTION_ERROR, zone_values
 from cosim.results.kpis import Trace
+from cosim.results.wiring_checks import check_wiring
 
 _LONG_HOURS = 2.0
 _SWING = 0.5  # K from one turning point to the next
@@ -22,6 +23,7 @@ _METER_GAP = 0.15
 
 
 def diagnose(table: pd.DataFrame, trace: Trace, model: toolkit.Model) -> Iterator[str]:
+    yield from check_wiring(table, trace, model)
     yield from _fallbacks(table)
     yield from _saturation(trace, model)
     yield from _oscillation(trace, table, model)
@@ -69,6 +71,13 @@ def _saturation(trace: Trace, model: toolkit.Model) -> Iterator[str]:
             story = f"a zone was too {state} with its inputs at zero: no actuator can {work} it"
         start, length = _longest(flags.sum(axis=1) > 0)
         if (hours := trace.hours[start : start + length].sum()) >= _LONG_HOURS - 1e-9:
+            drift = (reached[start + length - 1] - trace.temperature[start])[flags[start + length - 1]]
+            away = float((drift if work == "cool" else -drift).max())
+            if names and start < 3 and away > _SWING:  # the input has never been seen to act
+                story += (
+                    f". The zone moved {away:.2g} K against it, so check too that plant.signals names the "
+                    "right input, with any enable flag"
+                )
             yield f"saturation: for {hours:.3g} h from {trace.time[start] / 3600:.4g} h on, {story}"
 
 

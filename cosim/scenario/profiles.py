@@ -14,6 +14,7 @@ from cosim.common.arrays import Array
 from cosim.common.errors import suggest
 from cosim.scenario.clock import Clock
 from cosim.scenario.durations import seconds
+from cosim.scenario.readers.boptest import is_fmu, read_case
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import on_clock
 from cosim.scenario.readers.table import TimeZone, check_rate, read_table
@@ -91,7 +92,7 @@ class Series(Section):
     """A column of a CSV file or an Excel workbook."""
 
     file: str = Field(min_length=1)
-    """The CSV file or workbook."""
+    """The CSV file or workbook; or a BOPTEST FMU, for a column of the CSV files in it."""
     column: str | None = None
     """The column's header. Needed if the file has several columns of values, or rows of several places."""
     unit: str | None = None
@@ -183,6 +184,9 @@ def sample(
 
 
 def _sample_series(series: Series, clock: Clock, quantity: Quantity, before: int, after: int) -> Array:
+    if is_fmu(series.file):
+        packed = read_case(Path(series.file)).column(series.column, quantity, series.unit)
+        return on_clock(packed, clock, before, after)
     table = read_table([Path(series.file)], timezone=series.timezone, date_format=series.date_format)
     column = table.column(series.column, quantity, series.unit)
     values = on_clock(column, clock, before, after)

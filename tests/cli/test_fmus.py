@@ -142,14 +142,14 @@ def test_each_kind_of_fmu_goes_from_inspect_to_the_same_closed_loop(
     options = {"flow": flow, "temperature": temperature, "power": "W", "energy": "J"}
     names = OTHER_NAMES | (names if version == 3 else {})
     build_fmu("building.fmu", version=version, model_exchange=model_exchange, names=names, **options)
-    timeseries = inspect_and_run(tmp_path)
+    timeseries = inspect_and_run(tmp_path, "--probe" if version == 1 else "--no-probe")
     columns = ["temperature_1_degC", "temperature_2_degC", "flow_1_kg_s", "power_kW"]
     assert_allclose(timeseries[columns], reference[columns], atol=1e-3 if model_exchange else 1e-9, rtol=0)
 
 
-def inspect_and_run(folder):
+def inspect_and_run(folder, probe="--no-probe"):
     scenario, out = str(folder / "start.toml"), str(folder / "out")
-    assert command("inspect", str(folder / "building.fmu"), "--out", scenario).exit_code == 0
+    assert command("inspect", str(folder / "building.fmu"), probe, "--out", scenario).exit_code == 0
     noon = ["--set", "start=07-15 12:00", "--set", "duration=3h", "--set", "conditions.gain=[3, 5]"]
     assert command("run", scenario, *noon, "--out", out, "--no-report").exit_code == 0
     return saved(folder)[1]

@@ -9,6 +9,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import cosim
+from cosim.inspection.proposal import Request, propose
 from cosim.inspection.scenario_template import scenario_template
 from cosim.plant.fmu.reading.description import describe
 from tests.support.fmus import OTHER_NAMES, edit_description, install_energyplus, rewrite
@@ -19,6 +20,10 @@ from tests.support.plants import replayed
 def saved(text, folder):
     (folder / "start.toml").write_text(text, encoding="utf-8")
     return folder / "start.toml"
+
+
+def unprobed(path):
+    return scenario_template(propose(describe(path), Request(str(path))))
 
 
 def guessed(tmp_path, variables):
@@ -34,12 +39,13 @@ def guessed(tmp_path, variables):
     path = tmp_path / "described.fmu"
     path.write_bytes(b"PK\x05\x06" + bytes(18))  # an empty archive
     rewrite(path, lambda _: {"modelDescription.xml": text})
-    return tomllib.loads(scenario_template(describe(path), "x.fmu", None))["plant"]["signals"]
+    return tomllib.loads(unprobed(path))["plant"]["signals"]
 
 
 def test_the_facts_are_the_fmus_own(build, scratch):
     path = build(version=3, model_exchange=True, temperature="K")
-    inspection = cosim.inspect_fmu(path)
+    inspection = cosim.inspect_fmu(path, probe=False)
+    assert inspection.probe == "skipped"
     assert inspection.summary == {
         "file": str(path),
         "model": "Test building",
@@ -79,7 +85,9 @@ def test_an_fmu_that_cannot_run_here_is_still_described(build, options, cause):
 def test_declared_units_give_a_scenario_that_runs_as_it_is(build, tmp_path):
     names = OTHER_NAMES | {"airflow[1]": "m&quot;West\\", "temperature[2]": "T.East[ü]"}
     path = build(names=names, flow="cfm", temperature="degF", power="W", energy="kWh", fixed_step=420)
-    result = cosim.run(cosim.load(saved(cosim.inspect_fmu(path).scenario, tmp_path), {"conditions.gain": 3}))
+    result = cosim.run(
+        cosim.load(saved(cosim.inspect_fmu(path, probe=False).scenario, tmp_path), {"conditions.gain": 3})
+    )
     assert (result.summary["status"], result.scenario.step) == ("completed", "7min")
     assert result.scenario.plant.signals.energy.names == ["EEl"]
     assert_allclose(*replayed(result.timeseries))
@@ -91,7 +99,7 @@ def test_a_unit_that_is_not_declared_is_left_for_the_user(build, tmp_path, monke
     text = cosim.inspect_fmu(path).scenario
     with pytest.raises(cosim.InputError, match=r'plant\.signals\.flow: "\?" is not a unit'):
         cosim.run(saved(text, tmp_path))
-    for unit in ("kg/s", "K", "K", "kW", "kW/m2", "kJ"):
+    for unit in ("K", "kg/s", "kW/m2", "kW", "kJ"):  # the outdoor temperature's start value tells its own
         text = text.replace('unit = "?"', f'unit = "{unit}"', 1)
     result = cosim.run(saved(text, tmp_path))
     assert result.summary["steps"] == 96
@@ -101,20 +109,24 @@ def test_a_unit_that_is_not_declared_is_left_for_the_user(build, tmp_path, monke
 
 def test_a_dampers_full_flow_is_left_for_the_user(build, tmp_path):
     path = edit_description(build(flow="%", extras=True), '"airflow[', '"damper[')
-    text = scenario_template(describe(path), str(path), None)
+    text = unprobed(path)
     with pytest.raises(cosim.InputError, match="full_flow"):
         cosim.load(saved(text, tmp_path))
-    text = text.replace('full_flow = "?"', "full_flow = 2").replace('# "', '"')
+    text = text.replace('full_flow = "?"', "full_flow = 2")
+    text = re.sub(r"# (heater_|boost)", r"\1", text)
     result = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h"}))
     assert result.scenario.plant.inputs.keys() == {"heater_on", "heater_level", "boost"}
     assert_allclose(*replayed(result.timeseries))
 
 
 @pytest.mark.parametrize("name", ["ten_zone", "office"])
-def test_a_shipped_plant_needs_no_signals(name, tmp_path):
-    text = cosim.inspect_fmu(name).scenario
-    assert tomllib.loads(text)["plant"] == {"fmu": name}
-    summary = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h"})).summary
+def test_a_shipped_plant_runs_as_proposed(name, tmp_path):
+    text = cosim.inspect_fmu(name, probe=False).scenario
+    assert tomllib.loads(text)["plant"]["fmu"] == name
+    baseline = tomllib.loads(text)["controllers"][0]
+    summary = cosim.run(
+        cosim.load(saved(text, tmp_path), {"duration": "1h", "controller.type": baseline})
+    ).summary
     assert summary["status"] == "completed"
     assert not any(warning.startswith(("plant.", "conditions.", "air.")) for warning in summary["warnings"])
     assert not any("meter" in warning for warning in summary["warnings"])
@@ -125,30 +137,40 @@ def test_the_power_model_follows_the_meter_of_our_own_plants():
 
 
 def test_the_power_model_is_shown_where_it_stands_in_for_a_meter(build):
-    assert "[power]" not in scenario_template(describe(build()), "x.fmu", None)
-    text = scenario_template(describe(build(without=["power", "energy"])), "x.fmu", None)
-    assert "[power]  # No meter" in text and "the paper's fan and chiller" in text
+    assert "[power]" not in unprobed(build())
+    text = unprobed(build(without=["power", "energy"]))
+    assert "DOUBTFUL: kW per (kg/s)³ of total flow. No meter was found" in text
     assert tomllib.loads(text)["power"] == {"fan": 0.065, "cooling_efficiency": 4}
 
 
+def only_march(epw):
+    return re.sub(rb"(?m)^\d+,(?!3,)\d+,\d+,\d+,.*\n", b"", epw)
+
+
 @pytest.mark.parametrize(
-    ("change", "weather", "comment"),
+    ("change", "weather", "start", "comment"),
     [
-        (lambda epw: epw, "chicago", "the same weather"),
-        (
-            lambda epw: re.sub(rb"(?m)^(\d+,11,5,12,\d+,[^,]*),[^,]*", rb"\1,33.3", epw),
-            "?",
-            "LOCATION,Chicago",
-        ),
-        (lambda _: b"LOCATION,M\xfcnchen\x1b,BY\r\nbroken", "?", "LOCATION,M\ufffdnchen ,BY\n"),
+        (lambda epw: epw, "plant", "07-15", "the file that the FMU holds"),
+        (only_march, "plant", "03-", "the file that the FMU holds"),
+        (lambda _: b"LOCATION,M\xfcnchen\x1b,BY\r\nbroken", "?", "07-15", "is refused: a.epw"),
     ],
 )
-def test_packed_weather_is_called_chicago_only_if_it_is(build, change, weather, comment):
+def test_packed_weather_gives_a_start_that_it_covers_or_is_refused(build, change, weather, start, comment):
     epw = change(gzip.decompress(CHICAGO.read_bytes()))
-    path = rewrite(build(without=["outdoor", "solar"]), lambda files: files | {"resources/a.epw": epw})
-    text = scenario_template(describe(path), "x.fmu", None)
+    text = unprobed(
+        rewrite(build(without=["outdoor", "solar"]), lambda files: files | {"resources/a.epw": epw})
+    )
     assert tomllib.loads(text)["conditions"]["weather"] == weather
+    assert tomllib.loads(text)["start"].startswith(start)
     assert comment in text
+
+
+def test_an_fmu_that_crashes_in_the_probe_still_gets_a_scenario_by_its_names(build, scratch):
+    inspection = cosim.inspect_fmu(build(names=OTHER_NAMES, fault="crash"))
+    assert "crashed (SIGSEGV)" in inspection.probe
+    flow = inspection.choices.set_index("key").loc["plant.signals.flow.names"]
+    assert (flow["value"], flow["status"]) == (["mWest", "mEast"], "doubtful")
+    assert list(scratch.iterdir()) == []
 
 
 def test_zones_are_paired_by_their_names_among_look_alikes(tmp_path):
@@ -171,8 +193,8 @@ def test_zones_are_paired_by_their_names_among_look_alikes(tmp_path):
         """,
     )
     assert signals == {
-        "flow": {"names": ["hvac_oveDamSou_u", "hvac_oveDamCor_u"], "full_flow": "?"},
-        "temperature": {"names": ["hvac_reaTZonSou_y", "hvac_reaTZonCor_y"]},
+        "flow": {"names": ["hvac_oveDamCor_u", "hvac_oveDamSou_u"], "full_flow": "?"},
+        "temperature": {"names": ["hvac_reaTZonCor_y", "hvac_reaTZonSou_y"]},
         "power": {"names": ["reaPFan_y", "reaPChi_y"]},
     }
 
@@ -201,4 +223,6 @@ def test_words_alone_find_the_signals_but_never_their_units(tmp_path):
 
 def test_a_local_temperature_will_do_and_a_missing_signal_is_left_open(tmp_path):
     signals = guessed(tmp_path, "input u\nlocal room.T | K\nlocal wall.T | K\nlocal pipe.T | K")
-    assert signals == {"flow": {"names": ["?"]}, "temperature": {"names": ["room.T"]}}
+    assert signals == {"temperature": {"names": ["room.T"]}}
+    text = unprobed(tmp_path / "described.fmu")
+    assert tomllib.loads(text)["actuators"] == ["?"] and "Candidates: u" in text

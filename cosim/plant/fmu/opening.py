@@ -59,10 +59,10 @@ def open_fmu(
         read=[variable.slot for variable in wiring.read],
         log_categories=["logStatusWarning"] if building_in(path) else [],
     )
-    if fmu.problems:
+    if fmu.grave_problems:
         warn(
-            f"plant.fmu: {path.name} breaks the FMI standard in {len(fmu.problems)} place(s), and is run "
-            f"all the same. The first: {printable(fmu.problems[0])[:300]}"
+            f"plant.fmu: {path.name} breaks the FMI standard in {len(fmu.grave_problems)} place(s), and "
+            f"is run all the same. The first: {printable(fmu.grave_problems[0])[:300]}"
         )
     return FmuPlant(path.name, launch(fmu, job, timeout, trusted), wiring, timing, clock, trapezoid=trapezoid)
 

@@ -12,6 +12,7 @@ from cosim.common import units
 from cosim.common.errors import InputError, collect_warnings, warn
 from cosim.scenario.clock import DEFAULT_YEAR, Clock
 from cosim.scenario.durations import spell
+from cosim.scenario.readers.boptest import is_fmu
 from cosim.scenario.readers.logs import logged_on_change
 from cosim.scenario.readers.quantities import KINDS, Quantity
 from cosim.scenario.readers.resampling import Column, on_clock
@@ -53,7 +54,7 @@ class DataView:
 
 def is_data_file(path: Path) -> bool:
     """Whether a name is that of a table or a weather file, or of a folder of tables."""
-    if path.name.lower().endswith(SUFFIXES) or record_parser(path.name):
+    if path.name.lower().endswith(SUFFIXES) or (record_parser(path.name) and not is_fmu(path.name)):
         return True
     with suppress(OSError):
         is_folder = path.is_dir() and not (path / "modelDescription.xml").exists()

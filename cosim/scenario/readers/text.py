@@ -38,7 +38,7 @@ def read_text(path: Path, limit: int) -> str:
 
 def read_decoded(path: Path, limit: int) -> tuple[str, bool]:
     """The same text, and whether it was saved as Unicode."""
-    return _decode(_read_bytes(path, limit), path)
+    return decode(_read_bytes(path, limit), path)
 
 
 def parse_once(parse: Callable[..., Parsed], source: Path | tuple[Path, ...], *options: Hashable) -> Parsed:
@@ -81,7 +81,8 @@ def _why_no_file(path: Path) -> str:
     return f"{path}: no such file{suggest(path.name, neighbours)}"
 
 
-def _decode(data: bytes, path: Path) -> tuple[str, bool]:
+def decode(data: bytes, path: Path) -> tuple[str, bool]:
+    """The same for a file's bytes. `path` names it in messages."""
     if data.startswith(_WORKBOOKS):
         raise InputError(f"{path}: is a workbook or a zip archive, not text; save it as CSV, or unpack it")
     encoding = _unicode_encoding(data)

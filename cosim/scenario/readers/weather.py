@@ -13,6 +13,7 @@ from cosim.common.arrays import Array
 from cosim.common.errors import InputError, warn
 from cosim.common.wording import quoted_headers
 from cosim.scenario.clock import Clock
+from cosim.scenario.readers.boptest import parse_case_weather
 from cosim.scenario.readers.epw import WeatherRecord, parse_epw
 from cosim.scenario.readers.mos import parse_mos
 from cosim.scenario.readers.providers import plain_name
@@ -72,8 +73,8 @@ class Weather:
 
 def record_parser(name: str) -> Callable[[Path], WeatherRecord] | None:
     """The reader of a file with a fixed layout; None for a table."""
-    kind = re.search(r"\.(epw|mos)(\.gz|\.txt)?$", name.lower())
-    return kind and {"epw": parse_epw, "mos": parse_mos}[kind[1]]
+    kind = re.search(r"\.(epw|mos|fmu)(\.gz|\.txt)?$", name.lower())
+    return kind and {"epw": parse_epw, "mos": parse_mos, "fmu": parse_case_weather}[kind[1]]
 
 
 def read_weather(source: Path | WeatherFile, clock: Clock, *, before: int = 0, after: int = 0) -> Weather:

@@ -124,5 +124,5 @@ def test_an_fmus_own_weather_is_compared_with_the_scenarios(build):
     assert doubts_with(chicago) == ""
     told = doubts_with(b"\n".join(map(b",".join, warmer)))
     assert "by up to 3.0 K and 0 W/m²" in told and "resources/" not in told
-    assert "the EPW file that the FMU was exported with, which begins: LOCATION,Chicago" in told
+    assert 'set conditions.weather = "plant"' in told
     assert "make sure that the two agree" in doubts_with(b"no weather")

@@ -7,7 +7,7 @@ import pytest
 
 from cosim.common import limits, shipped
 from cosim.common.errors import InputError, collect_warnings
-from cosim.plant.fmu.reading.packed_weather import packed_location, packed_weather_file
+from cosim.plant.fmu.reading.packed_weather import packed_weather_file
 from cosim.scenario.readers.weather import read_weather
 from tests.support.datafiles import clock, save
 
@@ -62,14 +62,13 @@ def fmu(folder, files):
         archive.writestr("modelDescription.xml", "")
         for name, text in files.items():
             archive.writestr(f"resources/{name}", text)
-    return SimpleNamespace(path=folder / "a.fmu")
+    return SimpleNamespace(files=frozenset(), path=folder / "a.fmu")
 
 
 def test_a_packed_file_is_found_among_its_copies_and_other_tables(tmp_path):
     files = {"0/a.mos": mos(30), "1/a.mos": mos(30), "a.epw": EPW, "2/loads.mos": "#1\ndouble tab1(2,2)"}
     packed = fmu(tmp_path, files)
     assert packed_weather_file(packed).read_text() == mos(30)
-    assert packed_location(packed).startswith("LOCATION,Chicago")
 
 
 def test_no_one_packed_file_is_an_error_that_says_why(tmp_path, monkeypatch):

@@ -70,6 +70,12 @@ class Description:
         return self.exporter.startswith("idf-to-fmu-export-prep")
 
     @property
+    def grave_problems(self) -> tuple[str, ...]:
+        """The breaches that could bear on a run. A local constant, which is never written, does not."""
+        harmless = 'The combination causality="local" and variability="constant"'
+        return tuple(problem for problem in self.problems if not problem.startswith(harmless))
+
+    @property
     def platforms(self) -> tuple[str, ...]:
         """The folders under `binaries` that hold a library."""
         found = (re.match(r"binaries/([^/]+)/[^/]+\.(so|dll|dylib)$", name) for name in self.files)

@@ -6,10 +6,7 @@ import hashlib
 import re
 import tempfile
 import zipfile
-from datetime import datetime
 from pathlib import Path, PurePosixPath
-
-import numpy as np
 
 from cosim.common import limits
 from cosim.common.errors import InputError, collect_warnings
@@ -18,16 +15,20 @@ from cosim.common.wording import first_few, visible
 from cosim.plant.fmu.reading.archive import member_name, open_archive
 from cosim.plant.fmu.reading.description import Description
 from cosim.scenario.clock import Clock
-from cosim.scenario.paths import shipped_weather
+from cosim.scenario.readers import boptest
 from cosim.scenario.readers.weather import Weather, read_weather
 
 _LINE_BYTES = 200
 _HEAD_BYTES = 4096
-_YEAR = Clock(datetime(2019, 1, 1), 3600.0, 8759)
 
 
 def packed_weather_file(fmu: Description) -> Path:
-    """A copy of the FMU's one EPW or .mos weather file, which lasts as long as this process."""
+    """A copy of the FMU's one EPW or .mos weather file, which lasts as long as this process.
+
+    A BOPTEST case is itself the file: its weather.csv is read where it lies.
+    """
+    if {boptest.KPIS, boptest.WEATHER} <= fmu.files:
+        return fmu.path
     with open_archive(fmu.path) as archive:
         member = _weather_member(archive, fmu.path.name)
         if member.file_size > limits.TABLE_BYTES:
@@ -43,24 +44,10 @@ def packed_weather_file(fmu: Description) -> Path:
     return copy
 
 
-def packed_location(fmu: Description) -> str | None:
-    """The line of that file which names its place; None if there is no such file."""
-    try:
-        with open_archive(fmu.path) as archive:
-            return _location(archive, _weather_member(archive, fmu.path.name))
-    except InputError:
-        return None
-
-
-def packs_chicago(fmu: Description) -> bool:
-    """Whether that file has the shipped values. Its place alone would not tell one year from another."""
-    own = own_weather(fmu, _YEAR)
-    if own is None or own.solar is None:
-        return False
-    shipped = read_weather(shipped_weather()["chicago"], _YEAR)
-    return np.array_equal(own.outdoor, shipped.outdoor) and np.array_equal(
-        own.solar, np.asarray(shipped.solar)
-    )
+def packs_weather(fmu: Description) -> bool:
+    """Whether it holds any weather file, usable or not."""
+    with open_archive(fmu.path) as archive:
+        return {boptest.KPIS, boptest.WEATHER} <= fmu.files or bool(_places(archive))
 
 
 @functools.lru_cache(maxsize=8)
@@ -80,14 +67,19 @@ def _copies() -> tempfile.TemporaryDirectory[str]:
     return folder
 
 
-def _weather_member(archive: zipfile.ZipFile, fmu_name: str) -> zipfile.ZipInfo:
-    """Copies of one file count once, and so does an EPW file with the .mos file that was made from it."""
-    places = {
+def _places(archive: zipfile.ZipFile) -> dict[zipfile.ZipInfo, str]:
+    """Each weather file, with the line that names its place."""
+    return {
         member: place
         for member in archive.infolist()
         if re.fullmatch(r"(?i)resources/.+\.(epw|mos)", member_name(member))
         and (place := _location(archive, member)) is not None
     }
+
+
+def _weather_member(archive: zipfile.ZipFile, fmu_name: str) -> zipfile.ZipInfo:
+    """Copies of one file count once, and so does an EPW file with the .mos file that was made from it."""
+    places = _places(archive)
     found = list({(member.CRC, member.file_size): member for member in places}.values())
     if not found:
         raise InputError(

@@ -1,5 +1,6 @@
 """Everything that passes between the loop and an FMU, checked before the run."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -175,8 +176,11 @@ def _unfed(fmu: Description, claimed: set[Slot]) -> tuple[Variable, ...]:
     for variable in fmu.variables.values():
         if variable.causality == "input" and variable.slot not in claimed and not variable.negated:
             unfed.setdefault(variable.slot, variable)
-    if unfed:
-        shown = [f"{each.name} = {each.start or 0}" if each.numeric else each.name for each in unfed.values()]
+    # BOPTEST's `X_u` does nothing while its `X_activate` is off.
+    off = {each.name for each in unfed.values() if each.name.endswith("_activate") and not each.start}
+    acting = [each for each in unfed.values() if re.sub(r"_u$", "_activate", each.name) not in off]
+    if acting:
+        shown = [f"{each.name} = {each.start or 0}" if each.numeric else each.name for each in acting]
         warn(
             f"plant.inputs: nothing feeds these inputs of {fmu.path.name}, so they keep their start values: "
             f"{first_few(shown, _NAMES_SHOWN)}"

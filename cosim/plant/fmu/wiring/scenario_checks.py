@@ -6,8 +6,8 @@ import numpy as np
 
 from cosim.common.errors import InputError, warn
 from cosim.plant.fmu.reading.description import Description
-from cosim.plant.fmu.reading.packed_weather import own_weather, packed_location
-from cosim.plant.fmu.running.logs import printable
+from cosim.plant.fmu.reading.packed_weather import own_weather
+from cosim.scenario.readers.boptest import KPIS
 from cosim.scenario.schema import Scenario
 from cosim.scenario.section import each
 from cosim.world.conditions import Conditions
@@ -42,8 +42,8 @@ def _check_gains(scenario: Scenario, conditions: Conditions, fmu: Description, t
             f"plant.extra_gain: it reaches no input of {name}; name the inputs in plant.signals.extra_gain "
             "if they add to the FMU's own gains, or in plant.signals.gain if they are all of them"
         )
-    # An EnergyPlus building is expected to have gains of its own.
-    if conditions.gain.any() and not (takes_extra or fmu.from_lbnl):
+    # An EnergyPlus building or a BOPTEST case is expected to have gains of its own.
+    if conditions.gain.any() and not (takes_extra or fmu.from_lbnl or KPIS in fmu.files):
         warn(
             f"conditions.gain: it informs only the controller, as it reaches no input of {name}; if the FMU "
             "has such inputs, name them in plant.signals.gain"
@@ -68,8 +68,7 @@ def _check_weather(scenario: Scenario, conditions: Conditions, fmu: Description,
         warn(
             f"{key}: {name} runs on weather of its own, which differs from the "
             f"scenario's by up to {outdoor:.1f} K and {1000 * solar:.0f} W/m². The forecast and the results "
-            "show the scenario's; in conditions.weather, name the EPW file that the FMU was exported with, "
-            f"which begins: {printable(str(packed_location(fmu)))}"
+            "show the scenario's; set conditions.weather = \"plant\" to use the FMU's"
         )
 
 
