@@ -7,7 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -24,7 +24,7 @@ from cosim.export.energyplus.source import read_building
 
 EXAMPLES = Path(str(importlib.resources.files("pyenergyplus"))) / "data" / "model"
 WEATHER = EXAMPLES.parent / "weather"
-_SITES = {
+SITES = {
     "Chicago": WEATHER / "USA_IL_Chicago-OHare.Intl.AP.725300_TMY3.epw",
     "Denver": WEATHER / "USA_CO_Denver-Aurora-Buckley.AFB.724695_TMY3.epw",
 }
@@ -58,7 +58,7 @@ class Run:
 
 
 def weather_of(example: Path) -> Path:
-    return _SITES[example.stem.rpartition("_")[2]]
+    return SITES[example.stem.rpartition("_")[2]]
 
 
 def fmu_run(fmu: Path, first: date, days: int, inputs: Mapping[str, float] | None = None) -> Run:
@@ -169,3 +169,19 @@ def sweep() -> Iterator[Figure]:
                 )
     for hvac, count in passed.items():
         yield Figure(f"examples that run a day, {hvac}", count, f"{len(examples)}")
+
+
+def own_files(files: Sequence[Path]) -> Iterator[str]:
+    """A day of each of the user's models under its own controls, in Chicago."""
+    with tempfile.TemporaryDirectory() as folder:
+        for file in files:
+            try:
+                zones = len(run_a_day(file, SITES["Chicago"], "own", Path(folder)).temperatures)
+                yield f"{file}: runs, with {zones} zones"
+            except InputError as error:
+                yield f"{file}: REFUSED: {' '.join(str(error).split())}"
+
+
+if __name__ == "__main__":
+    for line in own_files([Path(name) for name in sys.argv[1:]]):
+        print(line, flush=True)

@@ -160,6 +160,7 @@ class Task:
     demand_charge: float  # per kW of peak power
     prices: tuple[float, float] = (1.0, 0.0)  # the mean of each fuel's, relative to their sum
     steps: int = 1  # of the run
+    hands_back: bool = False  # an MPC leaves zones to the building's own controls unless its plan saves
     rate_limit: Values = ()  # the most that each command may change in a step, if any is limited
 
     @property

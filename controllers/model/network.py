@@ -12,6 +12,8 @@ from ..protocol.inputs import Array
 
 Values = tuple[float, ...]
 
+GROUND = 20.0  # degC
+
 
 @dataclass(frozen=True, kw_only=True)
 class Mass:
@@ -21,6 +23,7 @@ class Mass:
     resistance: Values  # K/kW, to the zone's air
     outdoor_resistance: Values  # K/kW
     aperture: Values  # m2 of global horizontal irradiance absorbed
+    ground_resistance: Values | None = None  # K/kW
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -89,7 +92,7 @@ def heat_balance(network: Network) -> tuple[Array, Array, Array]:
     air = np.arange(network.zones)
     conductance = np.zeros((network.states, network.states))
     by_load = np.zeros((network.states, network.loads))
-    constant = np.zeros(network.states)
+    constant, to_ground = np.zeros((2, network.states))
     links = list(network.walls)
     by_load[air, 0] = np.reciprocal(network.outdoor_resistance)
     by_load[air, 1] = network.aperture
@@ -104,11 +107,13 @@ def heat_balance(network: Network) -> tuple[Array, Array, Array]:
             (zone, network.states - network.zones + zone, r)
             for zone, r in enumerate(network.emitter.resistance)
         ]
+    if network.mass and network.mass.ground_resistance:
+        to_ground[network.zones + air] = np.reciprocal(network.mass.ground_resistance)
     for first, second, resistance in links:
         conductance[first, second] += 1 / resistance
         conductance[second, first] += 1 / resistance
-    conductance -= np.diag(conductance.sum(axis=1) + by_load[:, 0])
-    return conductance, by_load, constant
+    conductance -= np.diag(conductance.sum(axis=1) + by_load[:, 0] + to_ground)
+    return conductance, by_load, constant + GROUND * to_ground
 
 
 def capacities(network: Network) -> Array:

@@ -38,6 +38,8 @@ Kind = Literal["tracking", "empc", "lempc", "shield"]
 class Mpc:
     """Each step: estimate, extend the reference, choose a plan, apply its first move."""
 
+    _plans_its_reference = True  # or else a subclass fills in the horizon
+
     def __init__(self, task: Task, settings: Settings, kind: Kind) -> None:
         model, steps = task.model, settings.horizon
         self.design = found = design(task, settings.weights, steps, settings.state_limits)
@@ -47,7 +49,8 @@ class Mpc:
         ]
         self._task, self._settings, self.tally = task, settings, settings.solver.tally
         self._estimator = Estimator(model, settings.noise, exact_model=not settings.robust)
-        self._reference = _reference(task, found, settings)
+        if self._plans_its_reference:
+            self._reference = _reference(task, found, settings)
         self._offset = ThermostatOffset(model) if model.setpoints else None
         self._floor = (settings.freedom**2 or _FLOOR) * settings.weights.state * model.zones * steps
         # Robust mode proves nothing, and a smaller set than the bounds allow would only relax its steps.

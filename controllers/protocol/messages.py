@@ -1,7 +1,7 @@
 """What a controller is told at each step, and what it answers."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields, replace
 from typing import Literal, Protocol
 
 import numpy as np
@@ -14,6 +14,36 @@ Status = Literal["optimal", "relaxed", "fallback"]
 
 class DesignError(ValueError):
     """No controller of this kind exists for the task as it is posed."""
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class NativeRun:
+    """A run of the building under its own controls. The arrays have a row a step and a column a zone.
+
+    Attributes
+    ----------
+    temperature : array
+        The air at the start of the step, °C.
+    delivered_heat : array
+        The HVAC's mean heat over the step, kW. Cooling is negative.
+    lower, upper : array
+        The thermostats' own set-points, °C.
+    gain : array
+        Internal heat gain, kW.
+    power : array or None
+        The metered kW, with a column for electricity and one for the other fuels.
+    """
+
+    temperature: Array
+    delivered_heat: Array
+    lower: Array
+    upper: Array
+    gain: Array
+    power: Array | None
+
+    def __getitem__(self, rows: slice) -> "NativeRun":
+        arrays = {each.name: getattr(self, each.name) for each in fields(self)}
+        return replace(self, **{name: array[rows] for name, array in arrays.items() if array is not None})
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)
@@ -38,6 +68,8 @@ class Forecast:
         The time of day, from 0 to 24, in local standard time.
     minimum : mapping
         For an input whose lower limit varies, such as "flow", that limit, with a column for each zone.
+    native : NativeRun or None
+        For a built-in MPC on an EnergyPlus building: what that would do under its own controls.
     """
 
     outdoor: Array
@@ -49,6 +81,7 @@ class Forecast:
     fuel_price: Array | None = None
     hour: Array | None = None
     minimum: Mapping[str, Array] = field(default_factory=dict)
+    native: NativeRun | None = None
 
 
 @dataclass(frozen=True, slots=True, kw_only=True)

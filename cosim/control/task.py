@@ -28,7 +28,9 @@ def network_of(settings: ModelSettings, zones: int, names: Sequence[str] = ()) -
         walls=walls,
         aperture=each(settings.aperture, zones),
         base_gain=each(settings.base_gain, zones),
-        mass=toolkit.Mass(**{name: each(value, zones) for name, value in mass}) if mass else None,
+        mass=toolkit.Mass(**{name: each(value, zones) for name, value in mass if value is not None})
+        if mass
+        else None,
         emitter=toolkit.Emitter(
             capacity=each(emitter.capacity, zones),
             resistance=each(emitter.resistance, zones),
@@ -72,6 +74,7 @@ def task_of(scenario: Scenario, conditions: Conditions) -> toolkit.Task:
         demand_charge=scenario.conditions.demand_charge,
         prices=tuple(sizes / sizes.sum()),
         steps=steps,
+        hands_back=conditions.hands_back,
         rate_limit=for_each_input("rate_limit", scenario.controller.rate_limit, model.commands, math.inf),
     )
 

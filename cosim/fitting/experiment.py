@@ -25,7 +25,8 @@ from cosim.scenario.readers.timeline import DAY
 from cosim.scenario.schema import Scenario
 from cosim.simulation.loop import Loop, check_meters, warm_up, why_not_native
 from cosim.simulation.simulation import Progress
-from cosim.world.conditions import sample_conditions
+from cosim.world.building import PlantBuilding
+from cosim.world.conditions import Conditions, sample_conditions
 from cosim.world.randomness import Stream, generator
 from cosim.world.world import World
 
@@ -109,10 +110,19 @@ def _measure(
         outdoor=known.outdoor,
         solar=known.solar,
         gain=known.gain,
+        native=_native_run(scenario, known),
     )[: clock.steps]
     if not model.setpoints:
         _warn_of_excursions(data, centre_of(known, model), model)
     return data
+
+
+def _native_run(scenario: Scenario, known: Conditions) -> toolkit.NativeRun | None:
+    """That of an EnergyPlus building, unless the scenario acts on the building in other ways too."""
+    building = PlantBuilding(scenario)
+    if known.extra_gain.any() or known.inputs or not building.keeps_its_hvac:
+        return None
+    return building.native[scenario.in_steps(scenario.warmup) :]
 
 
 def _warn_of_excursions(data: Measurements, centre: Array, model: toolkit.Model) -> None:

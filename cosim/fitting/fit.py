@@ -13,6 +13,7 @@ import pandas as pd
 from cosim.common.errors import InputError, RunError, collect_warnings, warn
 from cosim.common.locks import claim_file
 from cosim.common.package import toolkit
+from cosim.fitting.departures import identify_departures
 from cosim.fitting.diagnostics import diagnose, input_words
 from cosim.fitting.experiment import run_experiment
 from cosim.fitting.files import check_out, rounded, write_files
@@ -113,7 +114,10 @@ def _fit_and_judge(
 ) -> tuple[ModelSettings, Validation]:
     split, actuators = round(_FITTED * data.samples), unfitted(scenario)
     _check_informative(data[:split], actuators)
-    found = identify(data, split, actuators, mass, progress)
+    if data.native and mass is not False:
+        found = identify_departures(data, split, actuators, progress)
+    else:
+        found = identify(data, split, actuators, mass, progress)
     keys = found.model.model_dump() | fit_equipment(scenario, data) | {"actuators": scenario.actuators}
     settings = ModelSettings.model_validate(keys)
     model = replace(model_with(scenario, settings), step=data.step)

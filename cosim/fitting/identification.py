@@ -173,7 +173,11 @@ def _settings(regressions: list[Regression], estimates: list[Estimate], walls: A
             if walls[first, second]
         ],
         base_gain=[rounded(gain) for gain in base_gain],
-        mass=MassSettings(**keys([each.mass for each in networks], *MassSettings.model_fields))
+        mass=MassSettings(
+            **keys(
+                [each.mass for each in networks], "capacity", "resistance", "outdoor_resistance", "aperture"
+            )
+        )
         if structure.mass
         else None,
         emitter=EmitterSettings.model_validate(

@@ -40,6 +40,7 @@ class Measurements:
     outdoor: Array  # degC
     solar: Array  # kW/m2
     gain: Array  # kW that the controller knows of
+    native: toolkit.NativeRun | None = None  # the same days under the building's own controls
 
     @property
     def samples(self) -> int:
@@ -66,7 +67,11 @@ class Measurements:
         return np.diff(self.time) > 1.5 * self.step
 
     def __getitem__(self, rows: slice) -> Self:
-        series = {name: value for name, value in vars(self).items() if isinstance(value, np.ndarray)}
+        series = {
+            name: value
+            for name, value in vars(self).items()
+            if isinstance(value, np.ndarray | toolkit.NativeRun)
+        }
         return replace(self, **{name: value[rows] for name, value in series.items()})  # type: ignore[arg-type]
 
     def heats(self, model: toolkit.Model, air: Array | None = None) -> dict[str, Array]:

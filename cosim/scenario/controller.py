@@ -97,6 +97,8 @@ class ControllerSettings(Section):
     """What a K·h outside a zone's band costs, in kWh at the mean price."""
     replan: Annotated[PositiveDuration, _MPC] = "1h"
     """The time between two plans of a moving reference."""
+    hand_back: Annotated[bool, _MPC] = True
+    """With set-points and a band, leave zones to the plant's own controls unless a plan clearly saves."""
     solver: Annotated[Literal["ipopt", "fast", "sqp"], _MPC] = "ipopt"
     """`fast` tries a compiled solver before IPOPT, and `sqp` does so on tracking problems alone. Each
     answer is checked."""

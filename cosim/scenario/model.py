@@ -50,6 +50,8 @@ class MassSettings(Section):
     """K/kW to the outdoor air."""
     aperture: PerZone[NotNegative] = 0.0
     """m² of global horizontal irradiance that it absorbs."""
+    ground_resistance: PerZone[Positive] | None = None
+    """K/kW to ground that stays at 20 °C. Without it there is no such link."""
 
 
 class EmitterSettings(Section):

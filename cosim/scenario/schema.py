@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 import tomli_w
@@ -18,6 +19,8 @@ from pydantic import (
 
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest
+from cosim.common.notebook import html_table
+from cosim.common.wording import first_few
 from cosim.scenario.actuators.air import PowerSettings
 from cosim.scenario.actuators.base import ActuatorSettings
 from cosim.scenario.actuators.checks import check_actuators
@@ -167,6 +170,30 @@ class Scenario(ActuatorTables):
     @field_serializer("controller", mode="wrap")
     def _name_missing_model(self, controller: ControllerSettings, dump: SerializerFunctionWrapHandler) -> Any:
         return dump(controller) | ({"model": file} if (file := self.missing_model) else {})
+
+    def _repr_html_(self) -> str:
+        plant = self.plant
+        named = (
+            "the controller's model"
+            if plant.ideal
+            else "an RC model"
+            if plant.model
+            else Path(plant.fmu).name
+        )
+        rows = {
+            "plant": named,
+            "zones": first_few(self.zone_names, 8),
+            "actuators": ", ".join(self.actuators),
+            "run": f"{self.duration} from {self.start}, in steps of {self.step}",
+            "forecast": self.forecast.type,
+            "controllers": ", ".join(self.controllers) or self.controller.type,
+        }
+        notes = [self.description, "to_toml() gives every key."]
+        return html_table(f"Scenario {self.name}", [], list(rows.items()), notes, text_columns=2)
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """Or IPython would store every key beside the table."""
+        printer.text(f"<Scenario {self.name}>")
 
     def _models(self) -> list[tuple[str, ModelSettings]]:
         found = {"controller.model": self.controller.model, "plant.model": self.plant.model}

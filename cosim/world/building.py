@@ -1,6 +1,6 @@
 """What a scenario takes from its EnergyPlus building: the FMU, the wall clock, and a native run."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 from datetime import datetime, timedelta
 from functools import cached_property
 from pathlib import Path
@@ -9,6 +9,7 @@ import numpy as np
 
 from cosim.common.arrays import Array
 from cosim.common.errors import InputError
+from cosim.common.package import toolkit
 from cosim.common.stages import tell_stage
 from cosim.export.energyplus.building import Building, building_in
 from cosim.export.energyplus.native_run import native_run
@@ -20,10 +21,12 @@ from cosim.plant.fmu.reading.description import describe
 from cosim.plant.fmu.reading.locating import fmu_of
 from cosim.plant.fmu.reading.packed_weather import packed_weather_file
 from cosim.scenario.actuators.tables import SETPOINTS
+from cosim.scenario.controller import MPC_TYPES
 from cosim.scenario.paths import PLANT, locate, shipped_plants, shipped_weather
 from cosim.scenario.schema import Scenario
 
 _AHEAD = timedelta(days=2)  # as far as any built-in controller looks by default, so that all share one run
+_WEEK = timedelta(days=7)
 _OPEN_BAND = (0.0, 50.0)  # degC, where a thermostat lacks a side
 _WIDEST_BAND = (-50.0, 100.0)
 
@@ -82,20 +85,8 @@ def _check_zones(scenario: Scenario, found: list[str], file: str) -> None:
             raise InputError(f"zones: name them in the order that they have in {file}: {listing(found)}")
 
 
-@dataclass(frozen=True)
-class NativeRun:
-    """A column for each zone. Row k has the air at sample k, and the rest for the step that starts there."""
-
-    temperature: Array  # degC
-    delivered_heat: Array  # kW
-    lower: Array  # degC, the thermostats' own set-points
-    upper: Array
-    gain: Array  # kW
-    power: Array | None  # kW, with a column for electricity and one for the other fuels, if it is metered
-
-
 class PlantBuilding:
-    """The scenario's plant, if that is an EnergyPlus building. Nothing is built until it is asked for."""
+    """The scenario's plant, as far as it has controls of its own. Nothing is built until it is asked for."""
 
     def __init__(self, scenario: Scenario) -> None:
         self._scenario = scenario
@@ -110,9 +101,41 @@ class PlantBuilding:
 
     @property
     def keeps_its_hvac(self) -> bool:
-        if SETPOINTS not in self._scenario.actuators or self._building is None:
+        return self._has_own_thermostats and self._building is not None
+
+    @cached_property
+    def _has_own_thermostats(self) -> bool:
+        plant = self._scenario.plant
+        if SETPOINTS not in self._scenario.actuators or plant.model or plant.ideal:
             return False
+        if signals := [
+            each for each in (plant.signals.heating_setpoint, plant.signals.cooling_setpoint) if each
+        ]:
+            return all(signal.enable for signal in signals)
         return "enable[1]" in describe(self._fmu).variables
+
+    @property
+    def is_handed_back(self) -> bool:
+        """Whether the MPC may leave zones alone. The plant's controls keep no rule of the user's."""
+        scenario, controller = self._scenario, self._scenario.controller
+        wanted = controller.type in MPC_TYPES and controller.hand_back and controller.mode == "robust"
+        bound = controller.cost or controller.constraints or controller.rate_limit
+        free = scenario.comfort.setpoint is None and not bound
+        return wanted and free and self._has_own_thermostats
+
+    @property
+    def expected(self) -> toolkit.NativeRun:
+        """What an MPC is told of the native run: that of its own days, or of the week before.
+
+        Where last week's set-points were others, as on a holiday, it shows no HVAC, and so nothing to move.
+        """
+        native = self.native
+        if self._scenario.forecast.type != "persistence":
+            return native
+        earlier = self._native_before(_WEEK)
+        alike = np.isclose(earlier.lower, native.lower) & np.isclose(earlier.upper, native.upper)
+        heat = earlier.delivered_heat * alike
+        return replace(earlier, delivered_heat=heat, lower=native.lower, upper=native.upper)
 
     def daylight_saving(self, wall: datetime) -> float:
         """The seconds by which the building's schedules are ahead of standard time on that day."""
@@ -126,11 +149,11 @@ class PlantBuilding:
         return 3600.0 * (begun and not_ended if days[0] <= days[1] else begun or not_ended)
 
     @cached_property
-    def native(self) -> NativeRun:
+    def native(self) -> toolkit.NativeRun:
         """On the scenario's samples, from the start of the warm-up to the end of the last forecast."""
-        return self.native_before(timedelta())
+        return self._native_before(timedelta())
 
-    def native_before(self, earlier: timedelta) -> NativeRun:
+    def _native_before(self, earlier: timedelta) -> toolkit.NativeRun:
         """The same for a period that much earlier."""
         scenario, clock = self._scenario, self._scenario.plant_clock
         assert self._building
@@ -157,7 +180,7 @@ class PlantBuilding:
             return np.where(values == NO_SETPOINT[side], np.nan, np.clip(values, *_WIDEST_BAND))
 
         lower, upper = edge("heating"), edge("cooling")
-        return NativeRun(
+        return toolkit.NativeRun(
             temperature=run["temperature"][within[:, 0]],
             delivered_heat=rate(run["delivered_heat"]),
             lower=np.where(np.isnan(lower), np.fmin(upper, _OPEN_BAND[0]), lower),

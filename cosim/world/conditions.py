@@ -46,6 +46,8 @@ class Conditions:
     inputs: dict[str, Array]
     earlier_outdoor: Array  # the day before the run, if the forecast needs it
     earlier_solar: Array
+    hands_back: bool = False  # the MPC may leave zones to the plant's own controls
+    native: toolkit.NativeRun | None = None  # what it is told of those
     warmup: "Conditions | None" = None  # the same from the warm-up's start on
 
     def forecast(self, rows: slice) -> toolkit.Forecast:
@@ -60,6 +62,7 @@ class Conditions:
             fuel_price=None if self.fuel_price is None else self.fuel_price[rows],
             hour=self.hour[rows],
             minimum={name: least[rows] for name, least in self.minimum.items()},
+            native=self.native and self.native[rows],
         )
 
 
@@ -133,6 +136,7 @@ def sample_conditions(scenario: Scenario) -> Conditions:
         },
         "plant_gain": gain[: len(extra)] * each(scenario.plant.gain_factor, zones) + extra,
         "extra_gain": extra,
+        "native": building.expected if building.is_handed_back and building.keeps_its_hvac else None,
         "emission_factor": optional("emission_factor", settings.emission_factor),
         "fuel_emission_factor": optional("fuel_emission_factor", settings.fuel_emission_factor),
         "inputs": {
@@ -144,7 +148,7 @@ def sample_conditions(scenario: Scenario) -> Conditions:
         "earlier_outdoor": outdoor[before - day : before],
         "earlier_solar": solar[before - day : before],
     }
-    whole = Conditions(**series, **earlier)
+    whole = Conditions(**series, **earlier, hands_back=building.is_handed_back)
     return replace(whole, **_from_row(series, warmup), warmup=whole) if warmup else whole
 
 
