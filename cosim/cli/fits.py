@@ -15,7 +15,8 @@ def fit(
     scenario: ScenarioArgument,
     out: Annotated[Path, typer.Option("--out", metavar="MODEL.toml", help="The model file to write.")],
     data: Annotated[
-        Path | None, typer.Option("--data", metavar="CSV", help="A log to fit, in place of an experiment.")
+        Path | None,
+        typer.Option("--data", metavar="LOG", help="A file or folder of logs, in place of an experiment."),
     ] = None,
     columns: Annotated[
         list[str] | None,
@@ -38,10 +39,12 @@ def fit(
         typer.Option("--mass/--no-mass", help="A mass state in each zone. By default the data decide."),
     ] = None,
     settings: Settings = None,
-    report: Annotated[bool, typer.Option("--report/--no-report", help="Draw MODEL.fit.png.")] = True,
+    report: Annotated[
+        bool, typer.Option("--report/--no-report", help="Write MODEL.fit.html and .png.")
+    ] = True,
 ) -> None:
     """Find the controller's model, from an experiment on the plant or from a log."""
-    from cosim.fitting.files import figure_path
+    from cosim.fitting.files import report_paths
     from cosim.fitting.fit import load_for_fit
 
     loaded, given_units = load_for_fit(scenario, overrides(settings)), _by_signal(units, "--unit", "flow=cfm")
@@ -61,7 +64,7 @@ def fit(
             progress=progress,
         )
     _show(result)
-    say(f"Model: {out}" + (f"\nFigure: {figure_path(out)}" if report else ""))
+    say(f"Model: {out}" + (f"\nReport: {report_paths(out)[0]}" if report else ""))
 
 
 def _by_signal(entries: list[str] | None, flag: str, example: str) -> dict[str, list[str]]:
@@ -75,17 +78,12 @@ def _by_signal(entries: list[str] | None, flag: str, example: str) -> dict[str, 
 
 
 def _show(result: "cosim.Fit") -> None:
-    errors = result.errors
+    (first, *leads), rows = result._error_table()
     table = new_table()
-    table.add_column("K RMS, ahead by")
-    for lead in errors.index:
+    table.add_column(first)
+    for lead in leads:
         table.add_column(lead, justify="right")
-    for name, row in (
-        ("model", errors["error_K"]),
-        ("its worst zone", errors.filter(regex=r"error_\d").max(axis=1)),
-        ("assuming no change", errors["persistence_error_K"]),
-    ):
-        table.add_row(name, *(f"{value:.3f}" for value in row))
-    states = "air and mass states" if result.model.mass else "one state a zone"
-    say(f"Fitted {states}. Errors on the last third of the data, which was not fitted:")
+    for row in rows:
+        table.add_row(*row)
+    say(result._answer())
     console().print(table)

@@ -14,6 +14,7 @@ _SWITCHING = 0.2  # the chance that it changes sign at a step
 _ERROR_SHARE, _LOAD_SHARE = 0.4, 0.4  # of the errors in temperature and in load, corrected in a step
 _OVERSHOOT, _RELEASE = 0.75, 0.3  # K beyond the furthest target, and the share of the load let go in a step
 _FIRST_PROBE = 0.02  # the share of a zone's most heat that is at first feared to move it by 1 K in a step
+_BOLDER = 1.7  # the factor by which that fear then shrinks, in each step that a zone strays further
 _LARGEST_DITHER = 0.15  # of a zone's most heat
 _LEAST_LIFT = 2.0  # K that a zone stays short of where an input stops working
 _TURN = 5 * 3600.0  # s for which one input comes first, where several would serve
@@ -35,6 +36,7 @@ class Exciter:
         self._full = np.abs(shares * self._heat_per_unit(centre)).max(axis=0)  # kW
         self._effect = 1 / (_FIRST_PROBE * self._full)  # K per kW
         self._load = np.zeros(zones)  # kW besides the known gain that must be taken away
+        self._exhausted = np.zeros(zones, dtype=bool)
         self._sums = np.zeros((4, zones))
         self._net: list[Array] = []  # kW of cooling, less the known gain
         self._readings: list[Array] = []  # NaN where there was none
@@ -42,13 +44,17 @@ class Exciter:
     def step(self, observation: toolkit.Observation) -> dict[str, Array]:
         k, temperature, gain = len(self._readings), observation.temperature, observation.forecast.gain[0]
         self._readings.append(np.where(observation.fresh, temperature, np.nan))
+        # Beyond the furthest target an error counts twice.
+        beyond = temperature - np.clip(temperature, self._centre - REACH, self._centre + REACH)
         if k >= 2:
+            bolder = np.maximum(self._effect / _BOLDER, 0.5 / self._full)
             self._learn(k)
+            # A zone that keeps straying while there is input to spare shows that the loop is too timid.
+            straying = (np.diff(self._readings[-3:], axis=0) * beyond > 0).all(axis=0) & ~self._exhausted
+            np.copyto(self._effect, np.minimum(self._effect, bolder), where=straying)
         if k >= 1:
             stored = (self._readings[-1] - self._readings[-2]) / self._effect
             self._load += _LOAD_SHARE * np.nan_to_num(self._net[-1] + stored - self._load)
-        # Beyond the furthest target an error counts twice.
-        beyond = temperature - np.clip(temperature, self._centre - REACH, self._centre + REACH)
         # While the effect is overrated the load winds up. Where it drives a zone too far, it is let go.
         self._load -= _RELEASE * np.where(beyond < -_OVERSHOOT, np.maximum(gain + self._load, 0), 0)
         self._load -= _RELEASE * np.where(beyond > _OVERSHOOT, np.minimum(self._load, 0), 0)
@@ -58,6 +64,7 @@ class Exciter:
         per_unit, space = self._heat_per_unit(temperature), observation.inputs
         inputs = _shared_out(-cooling, per_unit, space, int(k * observation.step / _TURN))
         self._net.append(-(inputs.reshape(per_unit.shape) * per_unit).sum(axis=0) - gain)
+        self._exhausted = ~np.isclose(self._net[-1] + gain, cooling)
         return space.by_name(inputs)
 
     def _heat_per_unit(self, temperature: Array) -> Array:

@@ -14,8 +14,9 @@ def rounded(value: float) -> float:
     return round(float(f"{value:.4g}"), 6) + 0.0
 
 
-def figure_path(out: Path) -> Path:
-    return out.with_suffix(".fit.png")
+def report_paths(out: Path) -> tuple[Path, Path]:
+    """Those of the page and of its figure."""
+    return out.with_suffix(".fit.html"), out.with_suffix(".fit.png")
 
 
 def check_out(out: Path) -> None:
@@ -31,15 +32,15 @@ def check_out(out: Path) -> None:
         raise InputError(f"the model cannot be written to {out}: {error.strerror}") from None
 
 
-def write_files(out: Path, model: str, figure: bytes | None) -> None:
-    """Write both beside their places, and only then move them there. An earlier model's figure goes."""
-    contents = {out: model.encode()} | ({} if figure is None else {figure_path(out): figure})
+def write_files(out: Path, model: str, report: tuple[bytes, bytes] | None) -> None:
+    """Write all beside their places, and only then move them there. An earlier model's report goes."""
+    contents = {out: model.encode()} | dict(zip(report_paths(out), report or (), strict=False))
     try:
         with ExitStack() as moves:
             for path, content in contents.items():
                 moves.enter_context(written_whole(path)).write_bytes(content)
-            if figure is None and out.exists():
-                figure_path(out).unlink(missing_ok=True)
+            for path in report_paths(out) if report is None and out.exists() else ():
+                path.unlink(missing_ok=True)
     except OSError as error:
         raise RunError(f"{path} could not be written: {error.strerror}. The model is not saved") from None
 

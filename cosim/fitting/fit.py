@@ -12,6 +12,7 @@ import pandas as pd
 
 from cosim.common.errors import InputError, RunError, collect_warnings, warn
 from cosim.common.locks import claim_file
+from cosim.common.notebook import html_table
 from cosim.common.package import toolkit
 from cosim.fitting.departures import identify_departures
 from cosim.fitting.diagnostics import diagnose, input_words
@@ -35,16 +36,68 @@ _FITTED = 2 / 3  # of the data; the rest is kept for judging the model
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Fit:
-    """A fitted model, and how good it is."""
+    """A fitted model, and how good it is.
 
-    model: ModelSettings  # a value for the key "controller.model"
-    errors: pd.DataFrame  # K RMS on the data that were not fitted, a row for each lead
+    Attributes
+    ----------
+    model : ModelSettings
+        A value for the key ``"controller.model"``.
+    errors : pandas.DataFrame
+        RMS errors in K on the last third of the data, which was not fitted, with a row for each lead, such
+        as ``"1h"``. The columns are ``error_K``, ``persistence_error_K`` (of assuming no change), and
+        ``error_1_K`` and so on for the zones.
+    warnings : list of str
+        What to know before trusting the model, and what was left out of a log.
+    source : str
+        The log's name, or the scenario that the experiment ran on.
+    days : str
+        From when to when the data reach, in local standard time.
+
+    Examples
+    --------
+    >>> found = cosim.fit("paper", mass=False)
+    >>> bool(found.errors.loc["1h", "error_K"] < 0.1)
+    True
+    """
+
+    model: ModelSettings
+    errors: pd.DataFrame
     warnings: list[str]
-    days: str = ""  # from when to when the data reach
+    source: str = ""
+    days: str = ""
 
     def __repr__(self) -> str:
         errors = ", ".join(f"{error:.2g} K at {lead}" for lead, error in self.errors["error_K"].items())
         return f"<Fit {'with' if self.model.mass else 'without'} mass: {errors}>"
+
+    def _repr_html_(self) -> str:
+        return html_table("Fitted model", *self._error_table(), [self._answer(), *self.warnings])
+
+    def _answer(self) -> str:
+        parts = {
+            "mass": self.model.mass,
+            "an emitter": self.model.emitter,
+            "a daily gain": self.model.daily_gain,
+        }
+        *first, last = ["air", *(name for name, part in parts.items() if part)]
+        lead = "6h" if "6h" in self.errors.index else self.errors.index[-1]
+        error, unchanged = (self.errors[name][lead] for name in ("error_K", "persistence_error_K"))
+        return (
+            f"On data that it was not fitted to, the model misses by {error:.2f} K at {lead} ahead, where "
+            f"assuming no change misses by {unchanged:.2f} K. It has "
+            f"{', '.join(first) + ' and ' + last if first else 'air alone'}, and learnt from {self.source}, "
+            f"{self.days}."
+        )
+
+    def _error_table(self) -> tuple[list[str], list[list[str]]]:
+        zones = self.errors.filter(regex=r"error_\d")
+        rows = {
+            "model": self.errors["error_K"],
+            **({"its worst zone": zones.max(axis=1)} if zones.shape[1] > 1 else {}),
+            "assuming no change": self.errors["persistence_error_K"],
+        }
+        cells = [[name, *(f"{value:.3f}" for value in row)] for name, row in rows.items()]
+        return ["K RMS, ahead by", *self.errors.index], cells
 
 
 def fit(
@@ -60,16 +113,49 @@ def fit(
     report: bool = True,
     progress: Progress | None = None,
 ) -> Fit:
-    """Find the controller's model, from an experiment on the scenario's plant or from the CSV file `data`.
+    """Find the controller's model, from an experiment on the scenario's plant or from a log.
 
-    `scenario` is what `load` returns or takes. The experiment lasts its duration, but from 6 to 28 days.
-    `columns` maps signals to the file's headers, with a list for a signal of the zones, and `units` maps them
-    to the units that the headers lack. `timezone` and `date_format` are as for any series. `mass` says
-    whether the model has a mass state in each zone; without it the data decide. With `out` the model is saved
-    in that file, with a figure beside it unless `report` is false. `progress` is called with the work done
-    and its total.
+    Parameters
+    ----------
+    scenario : str, path or Scenario
+        What `load` takes or returns. Its ``controller.model`` may name the file `out`.
+    data : str or path, optional
+        A log: a CSV file, a workbook, or a folder with a file for each point. Without it an experiment of
+        6 to 28 days is run, on the days before the scenario's.
+    columns : mapping, optional
+        The log's header for each signal, with a list for a signal of the zones, as in
+        ``{"temperature": ["West", "East"], "outdoor": "OAT"}``.
+    units : mapping, optional
+        The units that the log lacks, as in ``{"temperature": "degF", "heating": "%"}``.
+    timezone : str, optional
+        The log's site, such as ``"Europe/Berlin"``.
+    date_format : str, optional
+        How the log writes its times, such as ``"%d/%m/%Y %H:%M"``.
+    mass : bool, optional
+        Whether each zone has a mass state. By default the data decide.
+    out : str or path, optional
+        A ``.toml`` file to save the model in.
+    report : bool, default True
+        Whether to write a page and a figure beside `out`.
+    progress : callable, optional
+        Called with the work done and its total: first of the experiment, then of the fit.
 
-    Bad input raises `InputError`, and a plant that fails `RunError`. Then no file is changed.
+    Returns
+    -------
+    Fit
+        The model, its errors in K, and warnings.
+
+    Raises
+    ------
+    InputError
+        For bad input. No file is changed.
+    RunError
+        If the plant fails, or the data give no usable model. No file is changed.
+
+    Examples
+    --------
+    >>> found = cosim.fit("paper", mass=False)
+    >>> scenario = cosim.load("paper", {"controller.model": found.model})
     """
     loaded = load_for_fit(scenario)
     if data is None and (columns or units or timezone or date_format):
@@ -88,10 +174,16 @@ def fit(
         finally:
             for message in warnings:
                 warn(message)
-        result = Fit(model=model, errors=validation.table, warnings=warnings, days=measured.days)
+        source = f"an experiment on {loaded.name}" if data is None else Path(data).name
+        result = Fit(
+            model=model,
+            errors=validation.table,
+            warnings=warnings,
+            source=source.encode(errors="replace").decode(),
+            days=measured.days,
+        )
         if out is not None:
-            source = f"an experiment on {loaded.name}" if data is None else Path(data).name
-            _save(result, source, measured, validation, unfitted(loaded) if report else None, Path(out))
+            _save(result, measured, validation, unfitted(loaded) if report else None, Path(out))
     return result
 
 
@@ -158,24 +250,22 @@ def _check_informative(data: Measurements, model: toolkit.Model) -> None:
 
 def _save(
     result: Fit,
-    source: str,
     data: Measurements,
     validation: Validation,
     drawn: toolkit.Model | None,
     out: Path,
 ) -> None:
     about = {
-        "data": source.encode(errors="replace").decode(),
+        "data": result.source,
         "days": result.days,
         "duration": spell(data.samples * data.step),
         "step": spell(data.step),
         "error_K": {lead: float(f"{error:.2g}") for lead, error in result.errors["error_K"].items()},
         "warnings": [message.encode(errors="replace").decode() for message in result.warnings],
     }
-    figure = None
+    text, report = model_text(result.model, about), None
     if drawn:
-        from cosim.fitting.figure import fit_figure  # Matplotlib is slow to import
-        from cosim.results.report.style import png
+        from cosim.fitting.page import fit_page  # Matplotlib is slow to import
 
-        figure = png(fit_figure(data, validation, drawn))
-    write_files(out, model_text(result.model, about), figure)
+        report = fit_page(result, text, data, validation, drawn)
+    write_files(out, text, report)

@@ -24,6 +24,7 @@ _WORTHWHILE = 0.9  # a further state must bring the error down to this share
 _UNRELIABLE = 1.5  # times the error, that a model with a vague capacity counts for
 _HELPFUL = 0.97  # and a daily gain, on the data that were not fitted
 _LAGS = (0.3 * 3600, 3 * 3600)  # s, that an emitter's is started from
+_MASS_LAG = 4 * 3600  # s, the same for a light mass
 _SURE = 3.0  # standard errors that a wall's conductance must reach between two zones
 _LEAST_WALL = 0.001  # typical heats a K
 _LARGEST_RESISTANCE = 1e4  # K/kW, which stands for no link at all
@@ -94,11 +95,19 @@ def _own_parameters(zone: Zone, structure: Structure) -> list[int]:
 def _fit_alone(regression: Regression, structure: Structure) -> Estimate:
     """Parameters and disturbances each need the other, so they are found in turns."""
     own, first = _own_parameters(regression.zone, structure), regression.first_estimate(structure)
-    starts = [first.with_parameters([at.EMITTER_LAG], lag) for lag in _LAGS] if structure.emitter else [first]
-    estimate = min(
-        (regression.improve(start, own, iterations=8) for start in starts),
-        key=lambda each: np.log(regression.typical_errors(each, each.jumps)).mean(),
-    )
+
+    def best_of(starts: list[Estimate]) -> Estimate:
+        found = (regression.improve(start, own, iterations=8) for start in starts)
+        return min(found, key=lambda each: np.log(regression.typical_errors(each, each.jumps)).mean())
+
+    lags = [first.with_parameters([at.EMITTER_LAG], lag) for lag in _LAGS]
+    estimate = best_of(lags if structure.emitter else [first])
+    if structure.mass:  # from a heavy one, the search can miss one that is about as light as the air
+        capacity = estimate.parameters[at.CAPACITY]
+        light = estimate.with_parameters(
+            [at.MASS_CAPACITY, at.MASS_LINK], capacity / np.array([1, _MASS_LAG])
+        )
+        estimate = best_of([estimate, light])
     for _ in range(2):
         estimate = regression.improve(regression.with_suspects(estimate), own, iterations=8)
     for _ in range(3):

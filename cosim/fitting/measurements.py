@@ -66,7 +66,7 @@ class Measurements:
         """For each sample but the last, whether its stretch ends with it."""
         return np.diff(self.time) > 1.5 * self.step
 
-    def __getitem__(self, rows: slice) -> Self:
+    def __getitem__(self, rows: slice | Flags) -> Self:
         series = {
             name: value
             for name, value in vars(self).items()

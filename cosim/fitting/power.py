@@ -1,7 +1,7 @@
 """The actuators as the meters show them: their power by fuel, and with set-points their capacity."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -45,7 +45,9 @@ class _Unknown:
 
 def fit_equipment(scenario: Scenario, data: Measurements) -> Keys:
     """The keys of a model that tell of its actuators."""
-    model = unfitted(scenario)
+    model, air = unfitted(scenario), (data.temperature[:-1] + data.temperature[1:]) / 2
+    # A meter has the mean over a step, and a gap is none.
+    data = replace(data[:-1], temperature=air, native=None)[~data.gaps]
     keys: Keys = {}
     for fuel in np.flatnonzero(~np.isnan(data.power).any(axis=0)):
         keys |= _fit_meter(scenario, model, data, int(fuel))
@@ -84,7 +86,7 @@ def _fit_meter(scenario: Scenario, model: toolkit.Model, data: Measurements, fue
         return np.concatenate((errors(point) / np.sqrt(data.samples), _STRAIGHT * uneven))
 
     bounds = np.repeat([(each.lowest, each.highest) for each in unknowns], sizes, axis=0).T
-    point = least_squares(residuals, np.ones(sum(sizes)), bounds=bounds, method="dogbox", ftol=1e-6).x
+    point = least_squares(residuals, np.ones(sum(sizes)), bounds=bounds, ftol=1e-6).x
     hour = max(round(3600 / data.step), 1)
     if (error := np.convolve(errors(point), np.ones(hour) / hour, "valid").std()) > _POOR:
         warn(

@@ -132,7 +132,7 @@ class Regression:
         def jacobian(point: Array) -> Array:
             """Errors are linear in the daily gains, so those many columns are worked out only once."""
             here, unit = scaled(*point), np.eye(len(point))
-            for column in np.flatnonzero(~daily) if slopes_of else range(len(point)):
+            for column in np.flatnonzero(~daily).tolist() if slopes_of else range(len(point)):
                 slopes_of[column] = (scaled(*point + _NUDGE * unit[column]) - here) / _NUDGE
             softening = (_softened(here + _NUDGE) - _softened(here)) / _NUDGE * share
             return np.vstack((np.column_stack([*slopes_of.values()]) * softening[:, None], unit))

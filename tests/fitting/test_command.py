@@ -30,9 +30,11 @@ def test_it_writes_a_figure_and_a_model_that_a_scenario_takes():
 
     assert done.exit_code == 0, done.output
     assert all(lead in done.stdout for lead in ("30min", "1h", "6h", "24h"))
-    assert files() == ["models/m.fit.png", "models/m.toml"]
+    assert files() == ["models/m.fit.html", "models/m.fit.png", "models/m.toml"]
     with Image.open("models/m.fit.png") as image:
         assert image.width > 500
+    page = Path("models/m.fit.html").read_text(encoding="utf-8")
+    assert "the model misses by 0.00 K at 6h ahead" in page and "an experiment on paper" in page
     stored = tomllib.loads(Path("models/m.toml").read_text(encoding="utf-8"))
     assert stored["format"] == 1 and stored["fit"]["error_K"]["24h"] < 0.01
     model = cosim.load("office", {"controller.model": "models/m.toml"}).controller.model
@@ -42,11 +44,13 @@ def test_it_writes_a_figure_and_a_model_that_a_scenario_takes():
 
 def test_a_new_fit_replaces_a_model_and_leaves_no_old_figure():
     Path("m.toml").write_text(EARLIER)
-    Path("m.fit.png").write_bytes(b"old")
+    for name in ("m.fit.png", "m.fit.html"):
+        Path(name).write_bytes(b"old")
 
     result = cosim.fit(cosim.load("paper", {"step": "30min"}), mass=False, out="m.toml", report=False)
 
     assert files() == ["m.toml"]
+    assert "assuming no change</td>" in result._repr_html_()
     for value in ("m.toml", result.model):
         assert cosim.load("office", {"controller.model": value}).controller.model == result.model
 
