@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint constraints.txt --editable
+unexport PYTHONDONTWRITEBYTECODE  # the tests start many interpreters
 QUICK := tests/test_architecture.py tests/effects tests/scenario tests/world tests/control tests/actuators
 
 .PHONY: demo test quick lint bench browser
@@ -37,7 +38,7 @@ $(VENV)/has-core: pyproject.toml constraints.txt | $(BIN)/python
 	touch $@
 
 $(VENV)/has-dev: pyproject.toml constraints.txt | $(BIN)/python
-	$(INSTALL) --no-compile ".[modelica,energyplus,cluster,gym,dev]"
+	$(INSTALL) ".[modelica,energyplus,cluster,gym,dev]"
 	touch $@
 
 $(VENV)/has-bench: pyproject.toml constraints.txt | $(BIN)/python
