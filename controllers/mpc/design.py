@@ -25,6 +25,7 @@ from .terminal import Weights, busiest_inputs, design_terminal, state_metric
 
 _SEARCHABLE = 40  # zones times horizon, up to which V_max is searched for
 _STARTS = 12
+_INTERRUPTED = "NonIpopt_Exception_Thrown"  # all that CasADi tells of Ctrl-C during a solve
 _INTERIOR = 0.1  # share of a range that a stand-in design point keeps from either end
 
 
@@ -111,4 +112,6 @@ def largest_value(
             horizon.start[:] = problem.start_found(horizon)
             plan = simulator.follow(horizon, deviations)
             values += [plan.value] if plan.meets(bounds) else []
+        if problem.outcome == _INTERRUPTED:  # or a search that was cut short would be kept in the cache
+            raise KeyboardInterrupt
     return max(values, default=None)

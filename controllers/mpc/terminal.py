@@ -19,6 +19,8 @@ from ..protocol.messages import DesignError
 
 # A mass or an emitter matters only through the air, but V must be positive definite in it too.
 _MASS_WEIGHT = 1e-3
+_LARGE = 100  # states
+_NEGLIGIBLE = 1e-11  # far below the solver's tolerance, and above the rounding of a Riccati solution
 _SAMPLES = 400
 _REFINED = 4
 _SAFETY = 1.002  # on the largest ratio found, since a search can only approach a maximum from below
@@ -64,13 +66,14 @@ def design_terminal(
     lead = np.diag(model.inputs.scale)[:, busiest_inputs(model, steady)]
     b = b @ lead
     metric, identity = np.diag(state_metric(model)), np.eye(model.zones)
-    riccati = scipy.linalg.solve_discrete_are(a, b, weights.state * metric, weights.input * identity)
+    riccati = solve_riccati(a, b, weights.state * metric, weights.input * identity)
     gain = -np.linalg.solve(weights.input * identity + b.T @ riccati @ b, b.T @ riccati @ a)
+    gain = _pruned(gain, np.abs(gain).max(axis=1, keepdims=True))
 
     tail = (steps - 1) * weights.delta
     required = (weights.state + tail + weights.gamma) * metric + (weights.input + tail) * gain.T @ gain
     cost = scipy.linalg.solve_discrete_lyapunov((a + b @ gain).T, required)
-    cost = (cost + cost.T) / 2
+    cost = _pruned((cost + cost.T) / 2, np.sqrt(np.outer(np.diag(cost), np.diag(cost))))
 
     gain = lead @ gain
     level = _admissible_level(model, steady, gain, cost, state_limits)
@@ -82,6 +85,33 @@ def design_terminal(
             return Terminal(gain, enlargement * cost, enlargement * level)
         level /= 2
     raise DesignError("no terminal set was found on which the terminal cost falls; check the model")
+
+
+def solve_riccati(a: Array, b: Array, q: Array, r: Array) -> Array:
+    """P = A'PA - A'PB (R + B'PB)^-1 B'PA + Q.
+
+    For a large system SciPy takes seconds, in one call that Ctrl-C cannot end. There the horizon of the
+    finite problem is doubled until P settles.
+    """
+    if len(a) <= _LARGE:
+        return scipy.linalg.solve_discrete_are(a, b, q, r)
+    reach, cost = b @ np.linalg.solve(r, b.T), q
+    for _ in range(64):
+        closed, spread = np.hsplit(np.linalg.solve(np.eye(len(a)) + reach @ cost, np.hstack((a, reach))), 2)
+        more = a.T @ cost @ closed
+        a, reach, cost = a @ closed, reach + a @ spread @ a.T, cost + more
+        if np.abs(more).max() <= 1e-15 * np.abs(cost).max():
+            return cost
+    raise DesignError("the Riccati equation of the terminal law has no solution; check the model")
+
+
+def _pruned(matrix: Array, size: Array) -> Array:
+    """Without the couplings between far zones that are next to nothing beside `size`.
+
+    Each entry of P is a term of the optimiser's expressions. With all of them, the derivatives for 200 zones
+    take gigabytes and minutes to build. A4 and A5 are checked for what is left.
+    """
+    return np.where(np.abs(matrix) < _NEGLIGIBLE * size, 0.0, matrix)
 
 
 def busiest_inputs(model: Model, steady: SteadyState) -> NDArray[np.bool_]:

@@ -14,6 +14,8 @@ from cosim.learning.episodes import Episodes
 from cosim.learning.observations import Observations, Seen
 from cosim.learning.policy import Policy, as_function
 from cosim.results.result import Result
+from cosim.scenario.schema import Scenario
+from cosim.simulation.loop import Steps
 from cosim.simulation.session import Session
 from cosim.simulation.setup import Setup
 
@@ -37,6 +39,10 @@ class Environment(gymnasium.Env[Seen, Any]):
         self.action_range = actions.low.copy(), actions.high.copy()
         self.action_space = spaces.Box(-1.0, 1.0, (len(actions.names),), np.float32)
         self.observation_space = _space(*observations.bounds)
+        self._warmed_up: Scenario | None = (
+            None  # while only its seed changes, its warm-up's moves serve again
+        )
+        self._warmup_steps: Steps = []
         self._session: Session | None = None
         self._stepped: Session | None = None  # the last in which a step was taken
 
@@ -47,8 +53,12 @@ class Environment(gymnasium.Env[Seen, Any]):
         super().reset(seed=seed)
         self.close()
         overrides = ({} if seed is None else {"seed": seed % 2**63}) | (options or {})
-        self._session = session = Session(Setup(self._episodes.draw(self.np_random, overrides), by_hand=True))
-        self._meter = session.meter()
+        setup = Setup(self._episodes.draw(self.np_random, overrides), by_hand=True)
+        if (unseeded := setup.scenario.model_copy(update={"seed": 0})) != self._warmed_up:
+            self._warmed_up, self._warmup_steps = unseeded, []
+        setup.warmup_steps = self._warmup_steps
+        self._session = session = Session(setup)
+        self._meter, self._shielded = session.meter(), setup.scenario.controller.shield
         try:
             self._observations.check(session.observation)
         except InputError:
@@ -64,7 +74,10 @@ class Environment(gymnasium.Env[Seen, Any]):
         move = self._actions.move(action, session.observation)
         session.step(move)
         self._stepped, observation = session, session.observation
-        info = {**self._meter.read(), CORRECTION: self._correction(move, observation)}
+        info = {
+            **self._meter.read(),
+            CORRECTION: self._correction(move, observation) if self._shielded else 0.0,
+        }
         return self._observations.seen(observation), float(self._reward(info)), False, session.done, info
 
     def close(self) -> None:
@@ -110,7 +123,6 @@ class Environment(gymnasium.Env[Seen, Any]):
 
 
 def _space(low: Seen, high: Seen) -> spaces.Space[Any]:
-    if isinstance(low, dict):
+    if isinstance(low, dict) and isinstance(high, dict):
         return spaces.Dict([(name, _space(low[name], high[name])) for name in low])
-    assert not isinstance(high, dict)
-    return spaces.Box(low, high, dtype=np.float32)
+    return spaces.Box(np.asarray(low), np.asarray(high), dtype=np.float32)

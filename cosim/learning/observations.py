@@ -50,7 +50,8 @@ class Observations:
         self.flat, self._actions, self._rows = flat, actions, slice(0, rows[-1] + 1, rows.step)
         self._building = _building(model.step, model.commands)
         sizes = [math.prod(each.shape) for each in self.quantities.values()]
-        self._places = [slice(*pair) for pair in pairwise(accumulate(sizes, initial=0))]
+        places = (slice(*pair) for pair in pairwise(accumulate(sizes, initial=0)))
+        self._parts = [(name, next(places), each.shape) for name, each in self.quantities.items()]
         table = np.repeat([each[1:] for each in self.quantities.values()], sizes, axis=0)
         self._low, self._high, self._centre, self._scale = table.T.copy()
         if flat:
@@ -104,8 +105,7 @@ class Observations:
         vector = values.astype(np.float32)
         if self.flat:
             return vector
-        parts = zip(self.quantities.items(), self._places, strict=True)
-        return {name: vector[place].reshape(each.shape) for (name, each), place in parts}
+        return {name: vector[place].reshape(shape) for name, place, shape in self._parts}
 
 
 def _building(step: float, space: toolkit.InputSpace) -> str:

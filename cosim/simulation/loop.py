@@ -12,6 +12,8 @@ from cosim.plant.protocol import Plant, PlantInput, PlantOutput
 from cosim.results.record import Record
 from cosim.world.world import World
 
+Steps = list[tuple[toolkit.Observation, Move]]
+
 
 def why_not_native(plant: Plant, model: toolkit.Model) -> str | None:
     """Why zones of this plant cannot be left to its own controls, if they cannot."""
@@ -69,6 +71,7 @@ class Loop:
             self._output = plant.start(
                 PlantInput.at(world.conditions, 0, self._space.by_name(self._previous), released)
             )
+        self._reading = self._output.temperature
         record.start(self._output)
 
     @property
@@ -149,16 +152,26 @@ def warm_up(
     *,
     native: bool,
     listen: Callable[[toolkit.Observation], None] | None = None,
+    known: Steps | None = None,
 ) -> Loop:
-    """Run through the warm-up's world. `listen` is shown each observation."""
+    """Run through the warm-up's world. `listen` is shown each observation.
+
+    A warm-up makes no random draws. So the steps in `known`, of an earlier one of this plant in this world,
+    are repeated without asking the guard, and further ones are added to it.
+    """
     record = Record(world.clock.steps, model.zones, len(model.commands))
     loop = Loop(plant, world, model, record, native=native)
     try:
         while not loop.done:
-            observation = loop.observe()
+            if known and record.steps < len(known):
+                observation, move = known[record.steps]
+            else:
+                move = guard.decide(observation := loop.observe())
+                if known is not None:
+                    known.append((observation, move))
             if listen:
                 listen(observation)
-            loop.step(guard.decide(observation))
+            loop.step(move)
     except RunError as error:
         raise RunError(f"in step {record.steps} of the warm-up: {error}") from error
     return loop

@@ -3,7 +3,7 @@
 import time
 import weakref
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
 from pathlib import Path
 from types import TracebackType
@@ -139,7 +139,7 @@ class Session:
 
         def admit(observation: Observation) -> Move:
             try:
-                with watch_interrupts():
+                with watch_interrupts() if self._setup.scenario.controller.shield else nullcontext():
                     return self._setup.guard.admit(move, observation, seconds)
             except RunError as error:
                 raise _BadMove(f"the move for step {self.steps} is refused: {error}") from None
@@ -223,7 +223,15 @@ class Session:
             guard = Guard(warmup_controller(setup.scenario, setup.task, native=native))
         tell_stage("warm-up")
         try:
-            return warm_up(plant, setup.world.warmup, model, guard, native=native, listen=setup.guard.observe)
+            return warm_up(
+                plant,
+                setup.world.warmup,
+                model,
+                guard,
+                native=native,
+                listen=setup.guard.observe,
+                known=setup.warmup_steps,
+            )
         finally:
             tell_stage("")
 

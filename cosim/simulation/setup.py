@@ -14,7 +14,8 @@ from cosim.scenario.loading import load
 from cosim.scenario.schema import Scenario
 from cosim.scenario.specs import OBJECT
 from cosim.scenario.unused_keys import unused_key_warnings
-from cosim.simulation.loop import check_meters, why_not_native
+from cosim.simulation.loop import Steps, check_meters, why_not_native
+from cosim.simulation.memory import warn_of_memory
 from cosim.world.conditions import sample_conditions
 from cosim.world.world import World
 
@@ -48,12 +49,14 @@ class Setup:
         if controller is not None:
             scenario = load(scenario, steered_by(type(controller).__name__))
         self.scenario, self.label = scenario, label or label_of(scenario)
+        self.warmup_steps: Steps | None = None  # a list, if they are to be kept or are known
         self.native = scenario.controller.type == "native"
         with watch_interrupts(), collect_warnings() as self.warnings:
             for message in unused_key_warnings(scenario):
                 warn(message)
             conditions = sample_conditions(scenario)
             self.task = task_of(scenario, conditions)
+            warn_of_memory(scenario, self.task)
             self.world = World.of(scenario, conditions, self.task.model.commands)
             if scenario.uses_fuel and (conditions.emission_factor is None) != (
                 conditions.fuel_emission_factor is None

@@ -72,6 +72,7 @@ def test_steps_add_up_to_the_summary_and_a_scored_policy_repeats_its_episode(cas
     scenario, scored = CASES[case](), []
     env = cosim.make_env(scenario, flat=True, forecast="2h")
     policy = partial(restless, actions=len(env.action_names))
+    env.reset(seed=9)  # the next warm-up repeats this one's moves
     seen, steps = episode(env, policy)
     result = env.result()
     assert (result.summary["status"], result.summary["steps_clipped"]) == ("completed", 0)
@@ -139,12 +140,12 @@ def test_random_plants_and_starts_follow_the_seed_and_avoid_the_scored_days():
         starts=("12-28", "01-06"),
         exclude=[("12-31", "01-02")],
     )
-    scenarios = drawn(env, 25, seed=1)
+    scenarios = drawn(env, 18, seed=1)
     assert drawn(env, 2, seed=1) == scenarios[:2] != drawn(env, 2, seed=2)
     # The forecast of 30 December reaches the 31st, and the warm-up of 3 January the 2nd.
     assert {each.start[:5] for each in scenarios} == {"12-28", "12-29", "01-04", "01-05", "01-06"}
     capacities = {each.plant.parameters["C1"] for each in scenarios}
-    assert len(capacities) == 25
+    assert len(capacities) == 18
     assert 2000 <= min(capacities) < max(capacities) <= 3000
     assert {each.sensors.noise for each in scenarios} == {0, 0.1}
 

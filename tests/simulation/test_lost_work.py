@@ -174,3 +174,12 @@ def test_builders_of_one_cache_entry_take_turns():
     for thread in threads:
         thread.join()
     assert entry.read_text() == "20"
+
+
+def test_a_run_that_needs_over_2_gb_says_so_before_its_design(caplog):
+    keys = {"plant__model": {}, "comfort__setpoint": 24, "zones": 200, "air__total_flow": 320}
+    Path("my.py").write_text("class Stops:\n    def __init__(self):\n        raise SystemExit")
+    for duration, warned in (("1d", False), ("250d", True)):
+        with pytest.raises(cosim.InputError, match="cannot be made"):
+            cosim.run(paper.scenario(duration=duration, **keys), "my.py:Stops")
+        assert ("GB of memory; it needs less with a shorter duration" in caplog.text) == warned
