@@ -7,6 +7,7 @@ import gc
 import time
 from collections.abc import Iterator
 
+import gymnasium
 import psutil
 
 import cosim
@@ -16,15 +17,8 @@ _STEPS, _RESETS, _MANY_RESETS = 3000, 10, 1000
 
 
 def speed() -> Iterator[Figure]:
-    for name, keys in (
-        ("paper", {}),
-        ("office", {}),
-        ("floor", {}),
-        ("house", {"warmup": "0s"}),
-        ("house", {}),
-    ):
-        scenario = cosim.load(name, keys)
-        title = name + f", warm-up {scenario.warmup}" * (name == "house")
+    for name in ("paper", "office", "floor", "house"):
+        scenario = cosim.load(name)
         with cosim.make_env(scenario) as env:
             env.action_space.seed(0)
             actions, stepping = [env.action_space.sample() for _ in range(scenario.clock.steps)], 0.0
@@ -35,11 +29,18 @@ def speed() -> Iterator[Figure]:
                 for action in actions:
                     env.step(action)
                 stepping += time.process_time() - started
-            yield Figure(f"steps a second, {title}", episodes * len(actions) / stepping, "> 2000")
-            started = time.process_time()
-            for _ in range(_RESETS):
-                env.reset()
-            yield Figure(f"ms a reset, {title}", 1000 * (time.process_time() - started) / _RESETS, "< 50")
+            yield Figure(f"steps a second, {name}", episodes * len(actions) / stepping, "> 2000")
+            yield Figure(f"ms a reset, {name}", _reset_time(env), "< 50")
+        with cosim.make_env(scenario, starts=("01-10", "12-10")) as env:
+            yield Figure(f"ms a reset to a random day, {name}", _reset_time(env), "< 50")
+
+
+def _reset_time(env: gymnasium.Env) -> float:
+    env.reset(seed=0)
+    started = time.process_time()
+    for _ in range(_RESETS):
+        env.reset()
+    return 1000 * (time.process_time() - started) / _RESETS
 
 
 def growth() -> Iterator[Figure]:

@@ -14,10 +14,8 @@ from cosim.learning.episodes import Episodes
 from cosim.learning.observations import Observations, Seen
 from cosim.learning.policy import Policy, as_function
 from cosim.results.result import Result
-from cosim.scenario.schema import Scenario
-from cosim.simulation.loop import Steps
 from cosim.simulation.session import Session
-from cosim.simulation.setup import Setup
+from cosim.simulation.setup import Groundwork, Setup
 
 Reward = Callable[[Mapping[str, Any]], float]
 CORRECTION = "correction"
@@ -39,10 +37,7 @@ class Environment(gymnasium.Env[Seen, Any]):
         self.action_range = actions.low.copy(), actions.high.copy()
         self.action_space = spaces.Box(-1.0, 1.0, (len(actions.names),), np.float32)
         self.observation_space = _space(*observations.bounds)
-        self._warmed_up: Scenario | None = (
-            None  # while only its seed changes, its warm-up's moves serve again
-        )
-        self._warmup_steps: Steps = []
+        self._ground: Groundwork | None = None
         self._session: Session | None = None
         self._stepped: Session | None = None  # the last in which a step was taken
 
@@ -53,12 +48,11 @@ class Environment(gymnasium.Env[Seen, Any]):
         super().reset(seed=seed)
         self.close()
         overrides = ({} if seed is None else {"seed": seed % 2**63}) | (options or {})
-        setup = Setup(self._episodes.draw(self.np_random, overrides), by_hand=True)
-        if (unseeded := setup.scenario.model_copy(update={"seed": 0})) != self._warmed_up:
-            self._warmed_up, self._warmup_steps = unseeded, []
-        setup.warmup_steps = self._warmup_steps
-        self._session = session = Session(setup)
-        self._meter, self._shielded = session.meter(), setup.scenario.controller.shield
+        scenario = self._episodes.draw(self.np_random, overrides)
+        if not (self._ground and self._ground.serves(scenario)):
+            self._ground = Groundwork(scenario, shared=True)
+        self._session = session = Session(Setup(scenario, by_hand=True, ground=self._ground))
+        self._meter, self._shielded = session.meter(), scenario.controller.shield
         try:
             self._observations.check(session.observation)
         except InputError:

@@ -57,7 +57,7 @@ def save_comparison(comparison: Comparison, folder: Path, *, report: bool = True
         from cosim.results.report.pages import write_comparison_report, write_run_report
 
         for name, result in zip(names, results, strict=True):
-            write_run_report(result, staging / name)
+            write_run_report(result, staging / name, list(comparison.results))
         write_comparison_report(comparison, staging, folders)
 
     _save(folder, write, draw if report else None)

@@ -230,7 +230,7 @@ class Session:
                 guard,
                 native=native,
                 listen=setup.guard.observe,
-                known=setup.warmup_steps,
+                known=setup.ground.warmup_steps,
             )
         finally:
             tell_stage("")

@@ -32,10 +32,30 @@ def steered_by(name: str) -> dict[str, str]:
     return {"controller.type": OBJECT + name}
 
 
+class Groundwork:
+    """What a run's seed does not touch. With `shared`, it also keeps the warm-up's steps for further runs."""
+
+    def __init__(self, scenario: Scenario, *, shared: bool = False) -> None:
+        self._scenario = scenario
+        self.warmup_steps: Steps | None = [] if shared else None
+        with collect_warnings() as self.warnings:
+            for message in unused_key_warnings(scenario):
+                warn(message)
+            self.conditions = known = sample_conditions(scenario)
+            self.task = task_of(scenario, known)
+            if scenario.uses_fuel and (known.emission_factor is None) != (known.fuel_emission_factor is None):
+                warn("conditions: there are no emissions without emission_factor and fuel_emission_factor")
+        warn_of_memory(scenario, self.task)
+
+    def serves(self, scenario: Scenario) -> bool:
+        return scenario.model_copy(update={"seed": self._scenario.seed}) == self._scenario
+
+
 class Setup:
     """Making one checks the scenario's files and designs the controller: bad input is refused here.
 
     The controller is `controller`, or else the scenario's; with `by_hand` there is none. It serves one run.
+    `ground` is that of a scenario that differs at most in its seed.
     """
 
     def __init__(
@@ -45,23 +65,17 @@ class Setup:
         label: str | None = None,
         *,
         by_hand: bool = False,
+        ground: Groundwork | None = None,
     ) -> None:
         if controller is not None:
             scenario = load(scenario, steered_by(type(controller).__name__))
         self.scenario, self.label = scenario, label or label_of(scenario)
-        self.warmup_steps: Steps | None = None  # a list, if they are to be kept or are known
         self.native = scenario.controller.type == "native"
-        with watch_interrupts(), collect_warnings() as self.warnings:
-            for message in unused_key_warnings(scenario):
-                warn(message)
-            conditions = sample_conditions(scenario)
-            self.task = task_of(scenario, conditions)
-            warn_of_memory(scenario, self.task)
-            self.world = World.of(scenario, conditions, self.task.model.commands)
-            if scenario.uses_fuel and (conditions.emission_factor is None) != (
-                conditions.fuel_emission_factor is None
-            ):
-                warn("conditions: there are no emissions without emission_factor and fuel_emission_factor")
+        with watch_interrupts():
+            self.ground = ground = ground or Groundwork(scenario)
+        with watch_interrupts(), collect_warnings(list(ground.warnings)) as self.warnings:
+            self.task = ground.task
+            self.world = World.of(scenario, ground.conditions, self.task.model.commands)
             if controller is None and not by_hand:
                 controller = build_controller(scenario, self.task)
             self.controller, self.guard = controller, build_guard(scenario, self.task, controller)
