@@ -10,7 +10,7 @@ from contextlib import contextmanager, suppress
 from types import FrameType
 
 _SIGNALS = (signal.SIGINT, signal.SIGTERM)
-_GRACE = 1.5  # s that a command gets to end by itself
+_GRACE = 1.2  # s that a command gets to end by itself
 
 uninterrupted = threading.Lock()  # held over what `exit_soon_after_interrupt` must not cut in two
 
