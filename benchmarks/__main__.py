@@ -10,6 +10,7 @@ def main() -> None:
         against_do_mpc,
         against_opti,
         energyplus_examples,
+        environment,
         optima,
         overhead,
         scaling,
@@ -25,6 +26,8 @@ def main() -> None:
         "durations": scaling.durations,
         "study": throughput.measure,
         "optima": optima.measure,
+        "environment": environment.speed,
+        "environment-growth": environment.growth,
         "energyplus-examples": energyplus_examples.sweep,
         "energyplus-plain": energyplus_examples.against_plain,
     }

@@ -142,6 +142,7 @@ def test_a_swallowed_ctrl_c_still_stops_the_design(monkeypatch):
     [
         ("run", "paper", "--out", "out"),
         ("compare", "paper", "--out", "out"),
+        ("study", "robustness", "--set", "samples=1", "--set", "duration=10min", "--out", "out"),
         ("fit", "paper", "--out", "out.toml"),
         ("export", "model.mo", "--out", "out.fmu"),
     ],
