@@ -26,13 +26,14 @@ class Columns:
     index: slice  # k
     before: slice  # the reference inputs of the step before; in the first row, those that were applied
     rate: slice  # the most by which the inputs may differ from those of the step before
+    costate: slice  # in the last row, what a K more of each state would cost after the horizon
     proposed: slice  # in the first row, what the shield is asked to let pass
 
     @classmethod
     def of(cls, model: Model) -> "Columns":
         n, inputs = model.zones, len(model.inputs)
-        sizes = (model.states, inputs, inputs, model.network.loads, n, n, 2, 1, 1, inputs, inputs, inputs)
-        edges = accumulate(sizes, initial=0)
+        sizes = (model.states, inputs, inputs, model.network.loads, n, n, 2, 1, 1, inputs, inputs)
+        edges = accumulate((*sizes, model.states, inputs), initial=0)
         return cls(*(slice(*pair) for pair in pairwise(edges)))
 
     @property
@@ -53,6 +54,7 @@ class Horizon:
         )
         self.lower, self.upper = table[:, columns.lower], table[:, columns.upper]
         self.price, self.proposed = table[:, columns.price], table[0, columns.proposed]
+        self.costate = table[-1, columns.costate]
         self._hour = table[:, columns.hour.start]
         self._before, self._rate = table[:-1, columns.before], table[:-1, columns.rate]
         self._model, self.least = model, table[:-1, columns.least]

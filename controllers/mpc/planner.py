@@ -22,6 +22,7 @@ _SMOOTHING = 0.005
 class Trajectory(NamedTuple):
     inputs: Array  # a row a step
     state: Array  # a row a sample
+    costate: Array  # a row a step: the money for an hour that a K more of each state at its end would cost
 
 
 class Planner:
@@ -84,9 +85,11 @@ class Planner:
             self._problem.advance(elapsed)
         guess = np.broadcast_to(start, horizon.state.shape)
         plan = self._problem.confirmed(self._simulator, horizon, horizon.least, guess)
-        return None if plan is None else Trajectory(plan.inputs, plan.state)
+        if plan is None:
+            return None
+        return Trajectory(plan.inputs, plan.state, horizon.typical_price * self._problem.costates())
 
     def follow(self, inputs: Array) -> Trajectory:
         """What the model makes of these inputs, once admissible, under the last plan's conditions."""
         plan = self._simulator.follow(self.horizon, np.broadcast_to(inputs, self.horizon.inputs.shape))
-        return Trajectory(plan.inputs, plan.state)
+        return Trajectory(plan.inputs, plan.state, 0 * plan.state[1:])

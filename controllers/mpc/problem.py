@@ -35,6 +35,7 @@ class Problem:
         else:
             self._ipopt("cold")  # built now, so that the first step is not charged for it
         self._solved = False  # whether there is a last solution to go on from
+        self._by_fast = False  # whether the fast solver found it
         self._restart: Method = "cold"  # how IPOPT goes on from it
         self._scale = 1.0
         self.outcome = ""  # the solver's word on the last attempt
@@ -49,6 +50,9 @@ class Problem:
         if formulation.has_terminal_slack:
             lower[-1] = 0
         self._solution = self._stages(self._guess)
+        self._of_rows = self._arguments["lam_g0"][: program.height * formulation.steps].reshape(
+            -1, program.height
+        )
 
     def _stages(self, variables: Array) -> Array:
         """A view with a row for each step."""
@@ -174,6 +178,7 @@ class Problem:
 
     def _run_fast(self, *, warm: bool) -> bool:
         assert self._fast
+        self._by_fast = True
         self._solved = self._fast.solve(warm=warm, curvature=self._scale, time_limit=self._options.time_limit)
         return self._solved
 
@@ -190,7 +195,7 @@ class Problem:
         return self._run("warm")
 
     def _run(self, method: Method) -> bool:
-        chosen = self._ipopt(method)
+        chosen, self._by_fast = self._ipopt(method), False
         chosen.evaluate()
         stats = chosen.stats()
         self.outcome = stats["return_status"]
@@ -208,12 +213,13 @@ class Problem:
         """The first state of the last solution."""
         return horizon.state[0] + self._scale * self._solution[0, self._at.state]
 
+    def costates(self) -> Array:
+        """For each step, what a K more of each state at its end would add to the last solution's cost."""
+        return (self._fast.costates if self._by_fast and self._fast else self._of_rows)[:, self._at.state]
+
     def advance(self, steps: int) -> None:
         """Move the warm start on in time, for a solution that is tied to the clock."""
-        height = self._program.height
-        of_rows = self._arguments["lam_g0"][: height * self._formulation.steps].reshape(-1, height)
-        multipliers = (
-            [self._fast.multipliers] if self._fast else [self._stages(self._arguments["lam_x0"]), of_rows]
-        )
+        of_bounds = self._stages(self._arguments["lam_x0"])
+        multipliers = [self._fast.multipliers] if self._fast else [of_bounds, self._of_rows]
         for table in (self._solution, *multipliers):
             table[:-steps] = table[steps:].copy()

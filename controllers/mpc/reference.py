@@ -140,6 +140,7 @@ class PlannedReference:
     def _follow(self, plan: Trajectory, horizon: Horizon) -> None:
         horizon.state[:] = plan.state[self._age : self._age + len(horizon.state)]
         horizon.inputs[:] = plan.inputs[self._age : self._age + len(horizon.inputs)]
+        horizon.costate[:] = plan.costate[self._age + len(horizon.inputs) - 1] / horizon.typical_price
         self._age += 1
 
     def _let_float(self, horizon: Horizon, estimate: Array) -> float:
@@ -177,4 +178,4 @@ class PlannedReference:
         air = np.clip(start[: model.zones], horizon.lower[-1], horizon.upper[-1])
         steady, steps = holding(model, air, horizon.load[0]), len(planner.horizon.inputs)
         state = np.tile(np.concatenate((air, start[model.zones :])), (steps + 1, 1))
-        return Trajectory(planner.follow(steady.inputs).inputs, state)
+        return planner.follow(steady.inputs)._replace(state=state)

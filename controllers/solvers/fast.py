@@ -75,6 +75,7 @@ class FastSolver:
         )
         arrays["constants"][:] = constants
         self.multipliers = arrays["y0"][: build.height * program.horizon].reshape(program.horizon, -1)
+        self.costates = arrays["costates"].reshape(program.horizon + 1, -1)[1:]  # of each next state
         self.iterations = 0
 
     def solve(self, *, warm: bool, curvature: float, time_limit: float) -> bool:

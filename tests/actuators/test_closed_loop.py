@@ -137,3 +137,11 @@ def test_an_emitter_and_a_daily_gain_follow_their_equations(tmp_path):
     keys["controller.model"] |= {"emitter": None, "daily_gain": [[0.0, 3.0] + [0.0] * 22] * 2}
     result = cosim.run(rig.scenario(tmp_path, "heating", keys), Script({"heating": [0, 0]}))
     assert result.timeseries["temperature_1_degC"].tolist() == pytest.approx([22, 22, 22, 22, 23, 24, 25])
+
+
+@pytest.mark.parametrize("solver", ["ipopt", "fast"])
+def test_freedom_is_not_spent_on_storing_less_heat(tmp_path, solver, uncompiled):
+    """Five cheap hours at full power store less than the dear ones need."""
+    keys = {"controller.model.capacity": 60_000, "heating.capacity": 2.2, "plant.initial_temperature": 21}
+    keys |= {"forecast.length": "8h", "duration": "3h", "controller.solver": solver}
+    assert rig.inputs(cosim.run(rig.scenario(tmp_path, "heating", keys), "lempc"), "heating").min() > 2.19
