@@ -69,10 +69,8 @@ def test_the_meter_and_the_discomfort_of_an_exponential_pull_down():
 
 
 def test_the_peak_is_a_quarter_hours_mean():
-    assert kpis.peak(trace(rows=7, power=np.array([3, 12, 0, 9, 0, 0]))) == pytest.approx(
-        (3 * 10 + 12 * 5) / 15
-    )
-    assert kpis.peak(trace(step=3600, rows=3, power=np.array([3, 12]))) == pytest.approx(12)
+    assert kpis.peak(trace(rows=7, power=np.c_[[3, 12, 0, 9, 0, 0]])) == pytest.approx((3 * 10 + 12 * 5) / 15)
+    assert kpis.peak(trace(step=3600, rows=3, power=np.c_[[3, 12]])) == pytest.approx(12)
 
 
 def test_cold_counts_as_discomfort_and_a_band_holds_from_its_step_on():

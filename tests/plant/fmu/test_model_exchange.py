@@ -23,9 +23,10 @@ from tests.support.plants import INITIAL, JULY_15, open_plant
 )
 def test_an_event_is_found_though_its_indicator_is_exactly_zero_at_a_stop(build, version, lamp, sign, door):
     """The solver stops at the start, at each step's end, every minute, and for the door."""
-    inputs = PlantInput(np.array([1.0, 1.0]), 30, np.zeros(2), 0)
-    at_lamp = exact_step(INITIAL, inputs.flow, 30, 0, lamp)
-    expected = exact_step(at_lamp, inputs.flow, 30, 1 + door, 1200 - lamp)
+    flow = np.array([1.0, 1.0])
+    inputs = PlantInput({"flow": flow}, 30, np.zeros(2), 0)
+    at_lamp = exact_step(INITIAL, flow, 30, 0, lamp)
+    expected = exact_step(at_lamp, flow, 30, 1 + door, 1200 - lamp)
     events = {"lamp_time": JULY_15 + lamp, "lamp_sign": sign, "door_time": JULY_15 + lamp if door else 1e12}
     path = build(version=version, model_exchange=True, extras=True)
     with closing(open_plant(path, steps=2, parameters=events)) as plant:

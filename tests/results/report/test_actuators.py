@@ -5,11 +5,11 @@ from pathlib import Path
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
-from tests.actuators.rig import KINDS, scenario
 
 import cosim
 from cosim.results.report.pages import write_run_report
 from cosim.results.report.style import png
+from tests.actuators.rig import KINDS, scenario
 from tests.support.reports import Page, heights, line
 
 RELEASED = Path(__file__).parents[2] / "released" / "1"
