@@ -1,5 +1,6 @@
 """The good stretches of a building's log: past gaps, drop-outs, and values logged only when they change."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
@@ -56,7 +57,7 @@ def good_stretches(
             f"{left_out}; use a longer log, or other columns"
         )
     if left_out:
-        warn(f"{table.path}: {spell(np.sum(~used) * step)} of {spell(times[-1])} is left out: {left_out}")
+        warn(f"{table.path}: {_about(np.sum(~used) * step)} of {_about(times[-1])} is left out: {left_out}")
     with collect_warnings() as warnings:
         found = [_sampled(table, columns, times[first:end], step) for first, end in parts]
     for column in columns:  # once a column is enough
@@ -113,6 +114,11 @@ def logged_on_change(column: Column) -> bool:
     return bool((uneven >= 0.3 and repeats <= 0.25) or (uneven >= 0.05 and repeats == 0 and is_coarse))
 
 
+def _about(seconds: float) -> str:
+    """A length of time, to a tenth of its unit."""
+    return re.sub(r"[\d.]+(?=[a-z]+$)", lambda number: f"{round(float(number[0]), 1):g}", spell(seconds))
+
+
 def _runs(mask: Mask) -> list[tuple[int, int]]:
     """The first index of each run of true values, and the one after its last."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False)).tolist()
@@ -156,7 +162,7 @@ def _held(column: Column, seconds: Array, outages: Array) -> Column:
         changes = np.abs(np.diff(values))
         stands[:-1][changes > 2.5 * np.median(changes)] = 0
         stands[-1] = min(stands[-1], stands[:-1].max())
-    warn(f"{column} is read as logged only when it changes: values stand for up to {spell(stands.max())}")
+    warn(f"{column} is read as logged only when it changes: values stand for up to {_about(stands.max())}")
     holds = np.zeros(len(seconds))
     holds[rows] = stands
     return replace(column, holds=holds)
