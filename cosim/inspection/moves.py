@@ -34,6 +34,7 @@ class Move:
     role: str
     flags: tuple[Variable, ...] = ()
     levels: Levels = (0.0, 0.0, 0.0)
+    helpers: tuple[Variable, ...] = ()  # other signals that are on in both, such as a pump's
     still: Array | None = None
     moved: Array | None = None
 
@@ -107,10 +108,21 @@ class Mover:
         retries = [(replace(unmoved, role=side, flags=shared), summer)] * bool(shared)
         if role in (*SETPOINTS, ANY_SETPOINT):  # HVAC may be locked out by season, or serve the other side
             retries.append((replace(unmoved, role=role.replace(ANY_SETPOINT, SETPOINTS[1])), not summer))
+        elif helpers := self._helpers(variable):
+            retries.append((replace(unmoved, helpers=helpers), summer))
         for retry, season in retries:
             if move.moved is not None and not self._answers(move, zones):
                 move = self._move(retry, season)
         return move if self._answers(move, zones) else replace(first, role=role)
+
+    def _helpers(self, variable: Variable) -> tuple[Variable, ...]:
+        """Signals that nothing else drives. Heat may reach a zone only while they are on."""
+        return tuple(
+            each
+            for each, role in self._roles.items()
+            if each != variable and each not in self._flags and role in ("heating", guessing.ANY_HEAT)
+            if quantity(each) in (None, units.FRACTION) and not each.start
+        )
 
     def _answers(self, move: Move, zones: Sequence[Variable]) -> bool:
         return any(move.warming(self.probe, zone) for zone in zones)
@@ -122,6 +134,7 @@ class Mover:
             resting |= {
                 flag: (1, 1, 1) for each, flag in self._flags.items() if self._roles[each] in SETPOINTS
             }
+        resting |= {each: (self._levels(each, "heating", summer, 1.0)[1],) * 3 for each in move.helpers}
         resting[move.variable] = (levels[2],) * 3
         still = self._run(summer, resting)
         moved = None if still is None else self._run(summer, resting | {move.variable: levels})

@@ -1,6 +1,7 @@
 """Short runs of an FMU, each from a fresh start, so that two differ only by the input that was moved."""
 
 import dataclasses
+import re
 import time
 from collections.abc import Mapping
 from contextlib import closing
@@ -22,7 +23,7 @@ Levels = tuple[float, float, float]  # an input's value in each third of a run
 
 _STEP, _SAMPLES = 600.0, 4  # s between samples, and how many there are in each third
 _WATCHED = 3000  # variables
-_TIMEOUT = 20.0  # s for one call
+_TIMEOUT = 60.0  # s for one call
 _DEADLINE = 120.0  # s for all runs
 _FAILURES = 3
 
@@ -85,7 +86,7 @@ class Probe:
             with collect_warnings():  # of the FMU's log, which a run of the scenario gives again
                 return self._simulate(start, moved)
         except (Fault, InputError, RunError) as error:
-            self.failures.append(printable(str(error).partition("\n")[0]))
+            self.failures.append(printable(re.split(r"\n| \(if it", str(error))[0]))
             return None
 
     def _simulate(self, start: float, moved: Mapping[Variable, Levels]) -> Array:

@@ -13,26 +13,23 @@ from cosim.inspection.guessing import (
     DIRECT,
     SETPOINTS,
     WEATHER,
-    enable_flags,
     is_flag,
     of_causality,
     own_signal,
 )
 from cosim.inspection.meters import FUEL
-from cosim.inspection.moves import needs_a_value
+from cosim.inspection.other_inputs import other_inputs
 from cosim.inspection.site import Site
 from cosim.inspection.survey import Survey, survey
 from cosim.inspection.temperatures import probed_unit
 from cosim.inspection.zones import Link, zone_names
 from cosim.plant.fmu.reading.description import Description
-from cosim.plant.fmu.reading.variables import Variable
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
 from cosim.scenario.actuators.air import PowerSettings
 
 _DAY = 86400.0
 _USUAL_STEP = 600.0  # s
 _SAMPLE, _BOPTEST_SAMPLE = 60.0, 30.0  # s
-_INPUTS_SHOWN = 40
 # Keys of `[power]`, each with the name of its parameter in this package's Modelica plants.
 _POWER = {
     "fan": "fan",
@@ -94,7 +91,7 @@ def propose(fmu: Description, request: Request) -> Proposal:
         *_conditions(seen),
         *(each for fuel, metering in seen.meters.items() for each in meters.findings(fuel, metering, fmu)),
         *_delivered_heat(seen),
-        *_other_inputs(fmu, seen),
+        *other_inputs(fmu, seen),
         *([] if case else _comfort(commands)),
         *site.findings(seen.probe, takes_outdoor=any(move.role == "outdoor" for move in seen.weather)),
         *(case.conditions(zones, request.source, request.price) if case else _tariffs(seen)),
@@ -155,7 +152,7 @@ def _temperature(seen: Survey, case: BoptestCase | None) -> Iterator[Finding]:
         sure = bool(seen.layout.commands) and answered
         basis = "each answered its input in the probe" if sure else "only their names and units say so"
     doubts = [f"{listed(seen.other_zones)} may be further zones, or the right ones"] * bool(seen.other_zones)
-    doubts += [f"no output is a zone's temperature, so {listed(zones)} is taken from inside"] * any(
+    doubts += ["no output is a zone's temperature, so they are inner variables"] * any(
         zone.causality != "output" for zone in zones
     )
     yield Finding(
@@ -182,7 +179,9 @@ def _equipment(fmu: Description, seen: Survey, case: BoptestCase | None) -> Iter
     heating = commands.get("heating", [])
     signed = "cooling" not in commands and bool(heating) and all(map(_is_signed, heating))
     names = [name.replace("flow", "air") for name in DIRECT if name in commands] + ["cooling"] * signed
-    yield Finding("", "actuators", names or ["setpoints"])
+    turned = [link.move.variable for links in commands.values() for link in links if _is_turned(link)]
+    basis = f"{listed(turned)} did not act as its name says" if turned else ""
+    yield Finding("", "actuators", names or ["setpoints"], basis, bool(turned))
     for role in (each for each in (*SETPOINTS, *DIRECT) if each in commands):
         links = commands[role]
         signal = list(equipment.signal(role, links, probe))
@@ -206,6 +205,10 @@ def _equipment(fmu: Description, seen: Survey, case: BoptestCase | None) -> Iter
             yield Finding(
                 role, "efficiency", 1, "the FMU has no meter, so the energy rests on this", doubtful=True
             )
+
+
+def _is_turned(link: Link) -> bool:
+    return link.move.role in DIRECT and link.move.role != link.role
 
 
 def _is_signed(link: Link) -> bool:
@@ -273,38 +276,6 @@ def _delivered_heat(seen: Survey) -> Iterator[Finding]:
     elif set(seen.layout.commands) & set(SETPOINTS) and not seen.meters:
         basis = "set-points need a meter, or the heat that each zone gets, and neither was found"
         yield Finding(table, "names", [UNKNOWN] * len(seen.zones), basis)
-
-
-def _other_inputs(fmu: Description, seen: Survey) -> Iterator[Finding]:
-    moves = [link.move for links in seen.layout.signals.values() for link in links]
-    moves += [
-        next(each for each in seen.weather if each.role == role)
-        for role in {move.role for move in seen.weather}
-    ]
-    used = {variable.slot for move in moves for variable in (move.variable, *move.flags)}
-    others = [each for each in of_causality(fmu, "input") if each.slot not in used]
-    flags = enable_flags(fmu, others)
-    found = [_other_input(each, seen, each in flags and not flags[each].start) for each in others]
-    found.sort(key=lambda each: (each.optional, not each.doubtful))
-    required = sum(not each.optional for each in found)
-    yield from found[: max(_INPUTS_SHOWN, required)]
-    if hidden := len(found[max(_INPUTS_SHOWN, required) :]):
-        yield Finding("plant.inputs", "", None, f"and {hidden:,} more")
-
-
-def _other_input(variable: Variable, seen: Survey, overridable: bool) -> Finding:
-    note = ", ".join(filter(None, (variable.unit, variable.description[:200])))
-    start = variable.start or (False if variable.type == "Boolean" else 0)
-    effect = None if overridable or not seen.layout.commands else seen.effects.get(variable)
-    if not overridable and needs_a_value(variable):
-        return Finding(
-            "plant.inputs", variable.name, UNKNOWN, f"a temperature that starts at {start:g}. {note}"
-        )
-    if effect:
-        return Finding(
-            "plant.inputs", variable.name, start, f"it stays at this, though {effect}. {note}", True
-        )
-    return Finding("plant.inputs", variable.name, start, note, optional=True)
 
 
 def _comfort(commands: Mapping[str, Sequence[Link]]) -> Iterator[Finding]:

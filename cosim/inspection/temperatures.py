@@ -13,7 +13,7 @@ from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.variables import REALS, Variable
 
 # What a room reads in each unit.
-_ROOM = {"K": (250.0, 325.0), "degC": (5.0, 45.0), "degF": (55.0, 110.0)}
+_ROOM = {"K": (250.0, 318.0), "degC": (5.0, 45.0), "degF": (55.0, 110.0)}
 
 
 def unit_by_values(values: Iterable[float]) -> str | None:
@@ -45,7 +45,7 @@ def candidates(fmu: Description, probe: Probe | None) -> list[list[Variable]]:
     """Groups of them, from the likeliest to the least likely. None is empty."""
     outputs = [each for each in of_causality(fmu, "output") if each.type in REALS]
     warm = [each for each in outputs if _reads_as_temperature(each, probe)]
-    rooms = [each for each in warm if not _is_elsewhere(each)]
+    rooms = [each for each in warm if not _is_elsewhere(each) and not _starts_hot(each, probe)]
     inner = [
         each
         for each in fmu.variables.values()
@@ -54,7 +54,7 @@ def candidates(fmu: Description, probe: Probe | None) -> list[list[Variable]]:
     ]
     groups = [
         [each for each in outputs if own_signal(each) == "temperature"],
-        [each for each in rooms if says(each, w.ZONE)] if not probe else [],
+        [each for each in rooms if says(each, w.ZONE)],
         rooms if probe else [each for each in rooms if is_temperature(each)],
         _shallowest(each for each in inner if has(each.name, w.ZONE)),
         _shallowest(inner) if probe else [],
@@ -83,6 +83,14 @@ def _reads_as_temperature(variable: Variable, probe: Probe | None) -> bool:
     return bool(unit) and (
         any(not _is_elsewhere(each) for each in twins) if twins else says(variable, w.ZONE)
     )
+
+
+def _starts_hot(variable: Variable, probe: Probe | None) -> bool:
+    """As heating water does."""
+    if not (probe and probe.runs and probe.watches(variable)):
+        return False
+    first, unit = float(np.median(probe.history(variable)[:, 0])), variable.known_unit
+    return first * unit.scale + unit.offset > _ROOM["degC"][1] if unit else first > _ROOM["K"][1]
 
 
 def _is_elsewhere(variable: Variable) -> bool:

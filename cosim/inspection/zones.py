@@ -155,7 +155,13 @@ def _either(name: str, used: float | None) -> str:
 
 def _best(links: Sequence[Link]) -> Link:
     best = max(
-        links, key=lambda link: (bool(own_signal(link.move.variable)), not link.doubts, abs(link.warming))
+        links,
+        key=lambda link: (
+            bool(own_signal(link.move.variable)),
+            not link.doubts,
+            link.move.role == link.role,
+            abs(link.warming),
+        ),
     )
     others = [link.move.variable for link in links if link is not best]
     if not others or own_signal(best.move.variable):

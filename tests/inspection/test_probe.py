@@ -147,6 +147,12 @@ def test_an_input_that_is_left_over_is_named_with_what_it_did(probed):
     assert "in the probe it moved TRoom, PGas" in found.text
 
 
+def test_an_input_that_acts_only_through_another_leaves_that_one_to_be_set(probed):
+    found = probed("TW | TRoom | K\nboilerW | uBoiler | 1\npump | u2 | 1\ngas | PGas | W")
+    assert found.signals["heating"]["names"] == ["uBoiler"]
+    assert found.tables["plant"]["inputs"] == {"u2": "?"}
+
+
 def test_names_and_descriptions_stay_text(probed):
     name = 'u"] # \\ [x'
     found = probed(f'TW | TRoom | K\nvalveW | {name} | 1 | heater\nlowE | a = 1 | Pa | \u2028seed = 1 """')

@@ -1,6 +1,7 @@
 """One building with far more variables than a scenario needs, to be shown under any names and units.
 
 West and East each take a heater's signal of 4 kW, a flow of heat, and two set-points behind an enable flag.
+A second signal, the boiler's, acts only through the pump.
 Heat comes from gas at 80 %, but for the flow's, which is electric. Cooling has a COP of 3, the fans take 5 %
 of all heat moved, and the lights 300 W.
 """
@@ -15,6 +16,7 @@ from tests.support.modelica import export
 
 _ZONE = """
   input Real valve{z}(start = 0);
+  input Real boiler{z}(start = 0);
   input Real heat{z}(start = 0);
   input Real low{z}(start = 0);
   input Real high{z}(start = 400);
@@ -26,11 +28,12 @@ _ZONE = """
   output Real warm{z} = min(max(2000 * ((if on{z} > 0.5 then low{z} else own) - T{z}), 0), 6000);
   output Real cold{z} = min(max(2000 * (T{z} - (if on{z} > 0.5 then high{z} else 400)), 0), 6000);
   output Real given{z} = warm{z} - cold{z};
-  output Real radiator{z} = 4000 * valve{z};
+  output Real radiator{z} = 4000 * (valve{z} + pump * boiler{z});
 """
 _BALANCE = "2e6 * der(T{z}) = radiator{z} + heat{z} + given{z} + 100 * (outside - T{z}) + 20 * (T{o} - T{z});"
 MODEL = f"""model Muddled
   parameter Real own = 0 "K: the building's own heating set-point";
+  input Real pump(start = 0);
   {_ZONE.format(z="W")}{_ZONE.format(z="E")}
   output Real outside = 283.15 - 12 * cos(2 * 3.14159265 * time / 31536000);
   output Real pressure = 101325 + 10 * (TW - 293);

@@ -66,10 +66,14 @@ class Solver(CVodeSolver):
     def restart(self, time: float, limit: float) -> None:
         """Start afresh from the FMU's state after an event. The FMU is shown no time beyond `limit`."""
         self.reset(time)
-        _set_stop_time(self.cvode_mem, limit)
+        self.allow(limit)
         if self.nz:
             self.get_z(self._indicators, self.nz)
             self._zeros = [index for index, value in enumerate(self._indicators) if value == 0]
+
+    def allow(self, limit: float) -> None:
+        """Go on as before, up to `limit`."""
+        _set_stop_time(self.cvode_mem, limit)
 
     def integrate(self, time: float, target: float) -> tuple[bool, float]:
         """Whether a state event came before `target`, and the time that was reached."""

@@ -25,6 +25,7 @@ class Instance:
         self._outputs = Batch(self._fmu, job.major, "Get", job.read)
         self._integrator: Integrator | None = None
         self._steps = 0
+        self._sent: list[float] | None = None
         self._running = False
         values = [value.encode() if isinstance(value, str) else value for _, value in job.parameters]
         if job.log_categories:
@@ -52,7 +53,8 @@ class Instance:
         self._steps += 1
         try:
             if self._integrator:
-                self._integrator.advance(time, job.step, lambda: self._inputs.write(inputs))
+                changed, self._sent = list(inputs) != self._sent, list(inputs)
+                self._integrator.advance(time, job.step, lambda: self._inputs.write(inputs), changed=changed)
             else:
                 self._inputs.write(inputs)
                 answer = self._fmu.doStep(time, job.step)

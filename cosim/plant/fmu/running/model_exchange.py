@@ -25,10 +25,16 @@ class Integrator:
         self._settle()
         self._solver = Solver(fmu, job, _LONGEST_STRIDE)
 
-    def advance(self, time: float, step: float, write_inputs: Callable[[], None]) -> None:
-        """Change the inputs, which is an event, and integrate over one step."""
+    def advance(self, time: float, step: float, write_inputs: Callable[[], None], *, changed: bool) -> None:
+        """Change the inputs, which is an event, and integrate over one step.
+
+        A restart would take most of a short step's time, so there is none if the inputs have not `changed`.
+        """
         end = time + step
-        self._event(time, end, write_inputs)
+        if changed or step > _LONGEST_STRIDE:
+            self._event(time, end, write_inputs)
+        else:
+            self._solver.allow(min(end, self._next_event))
         while time < end:
             limit = min(end, self._next_event)
             target = limit if limit < time + _LONGEST_STRIDE + _SAME_INSTANT else time + _LONGEST_STRIDE
