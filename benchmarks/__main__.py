@@ -13,6 +13,7 @@ def main() -> None:
         environment,
         optima,
         overhead,
+        report_page,
         scaling,
         throughput,
     )
@@ -25,6 +26,7 @@ def main() -> None:
         "growth": scaling.growth,
         "durations": scaling.durations,
         "study": throughput.measure,
+        "report": report_page.measure,
         "optima": optima.measure,
         "environment": environment.speed,
         "environment-growth": environment.growth,

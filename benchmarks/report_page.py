@@ -1,5 +1,6 @@
 """The size of the report of a year of ten zones, and the time that Chromium takes to draw all of it."""
 
+import json
 import tempfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -30,11 +31,11 @@ def page_figures(folder: Path, what: str) -> Iterator[Figure]:
     yield Figure(f"report of a year, {what}: MB", (folder / "report.html").stat().st_size / 1e6, "under 15")
     with chromium() as browser:
         page = browser.new_page(viewport={"width": 1280, "height": 900})
-        session = page.context.new_cdp_session(page)
-        session.send("Performance.enable")
-        page.goto((folder / "report.html").as_uri(), wait_until="commit")
-        for part, selector in (("first figure", ".plot .nsewdrag"), ("all figures", "[data-state=drawn]")):
-            page.wait_for_selector(selector, state="attached", timeout=300_000)
-            used = {each["name"]: each["value"] for each in session.send("Performance.getMetrics")["metrics"]}
-            detail = f"processor time of the page's main thread; {used['ProcessTime']:.1f} s in all threads"
-            yield Figure(f"report of a year, {what}: s to draw {part}", used["ThreadTime"], "under 3", detail)
+        browser.start_tracing(page=page, categories=["blink.user_timing"])
+        page.goto((folder / "report.html").as_uri(), timeout=300_000)
+        page.wait_for_function("() => document.body.dataset.state === 'drawn'", polling=1000, timeout=300_000)
+        events = json.loads(browser.stop_tracing())["traceEvents"]
+    drawn = sorted(event["tts"] / 1e6 for event in events if event["name"] == "figure drawn")
+    for part, seconds in (("the first figure", drawn[0]), (f"all {len(drawn)} figures", drawn[-1])):
+        detail = "processor time of the page's main thread"
+        yield Figure(f"report of a year, {what}: s to draw {part}", seconds, "under 3", detail)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from cosim.common.errors import collect_warnings
 from cosim.plant.fmu.reading.description import describe
 from cosim.plant.fmu.wiring.channels import ROLES, find_channels
 from cosim.scenario.actuators.tables import SETPOINTS
@@ -27,13 +28,14 @@ Fault = tuple[str, Table, Table]  # its name in the description, its varied keys
 
 def standard_study(scenario: Scenario, under: Sequence[Scenario], fixed: Collection[str]) -> Table:
     """A study file's tables. `under` is the scenario under each controller, and the user set `fixed`."""
-    faults = [
-        _sensors(scenario),
-        _actuators(scenario),
-        *([] if "forecast.type" in fixed else _forecast(scenario, under)),
-        *_gains(scenario, under),
-        *_model(scenario, under),
-    ]
+    with collect_warnings():  # of the plant, which are given when the study opens it
+        faults = [
+            _sensors(scenario),
+            _actuators(scenario),
+            *([] if "forecast.type" in fixed else _forecast(scenario, under)),
+            *_gains(scenario, under),
+            *_model(scenario, under),
+        ]
     hours = seconds(scenario.duration) / 3600
     return {
         "description": f"The standard faults: {'; '.join(name for name, _, _ in faults)}.",

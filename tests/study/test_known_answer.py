@@ -124,7 +124,7 @@ def test_progress_counts_the_searches_and_ends_full(done):
 
 def test_the_report_has_its_figures_and_text_stays_text(done):
     html = (done[1] / "report.html").read_text(encoding="utf-8")
-    images = {base64.b64decode(text) for text in re.findall(r"base64,([^\"]+)", html)}
+    images = {base64.b64decode(text) for text in re.findall(r'<img [^>]*base64,([^"]+)">', html)}
     for name in ("trade-off", "pass-map", "margins", "influence"):
         assert (done[1] / f"{name}.png").read_bytes() in images
     assert '<figure id="temperatures" class="timeline">' in html and (done[1] / "temperatures.png").is_file()

@@ -160,7 +160,8 @@ class _Painter:
             starts = self._starts(line.time, len(values), _GROUPS)
             time, held = self._edges(line.time, starts), True
             if line.style == "-":
-                self._fill(time, lows(values, starts), highs(values, starts), line.colour, 0.2)
+                shade = self._fill(time, lows(values, starts), highs(values, starts), line.colour, 0.2)
+                shade.set_zorder(1.5)  # over any band
             values = means(values, starts)
         if held:
             values = np.append(values, values[-1])

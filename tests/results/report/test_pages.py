@@ -107,6 +107,7 @@ def test_failures_come_first(broken, tmp_path):
     assert headline(page)["half way (failed)"]["cost above bound (%)"] == "–"
     at_once, half_way = Page(tmp_path / "out" / "at-once"), Page(tmp_path / "out" / "half-way")
     assert "out of order" in at_once.text and not at_once.figures
+    assert half_way.values("style")[0] == page.values("style")[1] != page.values("style")[0]  # its colour
     assert "failed after 6 of 12 steps" in half_way.text and "temperature" in half_way.figures
 
 

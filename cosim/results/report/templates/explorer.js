@@ -61,7 +61,7 @@ function figureOf(timeline, view, off) {
   const layout = {
     width: view.width,
     height: total + TIME_AXIS,
-    margin: { l: left, r: 20, t: 0, b: TIME_AXIS, autoexpand: false },
+    margin: { l: left, r: 32, t: 0, b: TIME_AXIS, autoexpand: false },
     font: { family: getComputedStyle(document.body).fontFamily, size: view.narrow ? 11 : 12, color: view.style.ink },
     showlegend: false,
     hovermode: timeline.panels[0].layers[0].rows ? "closest" : "x unified",
@@ -136,6 +136,7 @@ async function explore() {
       stale.delete(plot);
       await Plotly.react(plot, figureOf(plots.get(plot), view(), off));
       if (isNew) listen(plot);
+      performance.mark("figure drawn");
       await new Promise((resume) => setTimeout(resume));
     }
     drawing = false;
