@@ -10,10 +10,9 @@ def main() -> None:
         against_do_mpc,
         against_opti,
         energyplus_examples,
-        environment,
+        energyplus_savings,
         optima,
         overhead,
-        report_page,
         scaling,
         throughput,
     )
@@ -26,12 +25,10 @@ def main() -> None:
         "growth": scaling.growth,
         "durations": scaling.durations,
         "study": throughput.measure,
-        "report": report_page.measure,
         "optima": optima.measure,
-        "environment": environment.speed,
-        "environment-growth": environment.growth,
         "energyplus-examples": energyplus_examples.sweep,
         "energyplus-plain": energyplus_examples.against_plain,
+        "energyplus-savings": energyplus_savings.measure,
     }
     names = sys.argv[1:] or list(parts)
     if not set(names) <= set(parts):

@@ -19,7 +19,7 @@ from .planner import Trajectory
 
 _DOUBT = 0.05  # more heat is priced this much up, and less heat this much down
 _CLEARANCE = 1.0  # K kept from the other side's edge: any nearer, and the HVAC reheats what it has cooled
-_NEGLIGIBLE = 1e-5  # K per K or per kW, in a step
+_NEGLIGIBLE = 1e-4  # K per K or per kW, in a step
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def building_scenario(
     controller.set("type", "lempc")
     controller.set("model", "model.toml", "cosim fit writes it. native runs without it.")
     controller.set("freedom", 0.1, "K")
-    controller.set("replan", "6h")
+    controller.set("replan", "12h", "A native run tells the day ahead, so plans age slowly.")
     return fmu, toml.text()
 
 
