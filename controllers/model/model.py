@@ -125,9 +125,17 @@ class Model:
 
     def prices(self, known: Forecast) -> tuple[Array, float]:
         """Each step's price of the two fuels, and the mean size of those that the actuators pay."""
-        prices = (known.price, 0 * known.price if known.fuel_price is None else known.fuel_price)
-        paid = [prices[not electric] for electric in {each.electric for each in self.actuators}]
-        return np.column_stack(prices), float(np.abs(paid).sum()) / np.size(paid) or 1.0
+        prices = np.zeros((2, len(known.price)))
+        prices[0] = known.price
+        if known.fuel_price is not None:
+            prices[1] = known.fuel_price
+        paid = prices[self._fuels]
+        return prices.T, float(np.abs(paid).sum()) / paid.size or 1.0
+
+    @cached_property
+    def _fuels(self) -> slice:
+        fuels = [int(not each.electric) for each in self.actuators]
+        return slice(min(fuels), max(fuels) + 1)
 
     def stage_cost(
         self, air: ca.SX, inputs: ca.SX, outdoor: ca.SX, totals: ca.SX | None = None, corner: float = _CORNER

@@ -84,7 +84,9 @@ def load_table(
             [np.interp(at, np.arange(49), zone) for zone in total.T] for at in (hour, hour + step / 3600)
         )
         gain = gain + np.subtract(after, before).T * (3600 / step)
-    return np.column_stack((outdoor, solar, gain))
+    table = np.empty((len(outdoor), network.loads))
+    table[:, 0], table[:, 1], table[:, 2:] = outdoor, solar, gain
+    return table
 
 
 def heat_balance(network: Network) -> tuple[Array, Array, Array]:

@@ -12,9 +12,11 @@ from ..solvers.methods import Method, SolverOptions, solver
 from .formulation import Formulation, Shared, Variables, build
 from .horizon import Horizon
 from .plan import Constraints, Plan, Simulator
+from .variable_bounds import Allowed, variable_bounds
 
 _SETTLED = 20  # iterations; after a solve of more, many constraints are still changing
 _OVERLAP = 1e-4  # of the heating capacity: less heating and cooling at once is the solver's rounding
+_ANY = Constraints(1.0, 1.0, 1.0, 0.0)  # with these, each variable has all the bounds that it ever has
 _AS_CLAIMED = 0.02  # K; it leaves room for that overlap to cancel
 
 
@@ -24,35 +26,31 @@ class Problem:
     def __init__(
         self, formulation: Formulation, state_limits: tuple[float, float], options: SolverOptions
     ) -> None:
-        self._formulation, self._state_limits = formulation, state_limits
+        self._formulation = formulation
         self._at = at = Variables.of(formulation)
         self._program = program = build(formulation)
         self._options, self._arguments = options, program.arguments()  # which all solvers share
-        self._fast: FastSolver | None = None
-        self._solvers: dict[Method, Buffered] = {}
-        if options.fast == "always" or (options.fast == "tracking" and formulation.has_terminal_slack):
-            self._fast = FastSolver(program, self._arguments, options.compile)
-        else:
-            self._ipopt("cold")  # built now, so that the first step is not charged for it
         self._solved = False  # whether there is a last solution to go on from
         self._by_fast = False  # whether the fast solver found it
         self._restart: Method = "cold"  # how IPOPT goes on from it
         self._scale = 1.0
         self.outcome = ""  # the solver's word on the last attempt
 
-        self._guess, self._parameters, lower, upper = (
-            self._arguments[name] for name in ("x0", "p", "lbx", "ubx")
-        )
-        self._lower_stages, self._upper_stages = self._stages(lower), self._stages(upper)
-        self._lower_samples, self._upper_samples = self._samples(lower), self._samples(upper)
-        self._lower_samples[:, at.discomfort] = self._lower_stages[:, at.breach] = 0
-        self._lower_samples[0, at.previous] = self._upper_samples[0, at.previous] = 0
-        if formulation.has_terminal_slack:
-            lower[-1] = 0
+        self._guess, self._parameters = self._arguments["x0"], self._arguments["p"]
         self._solution = self._stages(self._guess)
+        self._moves, self._states = self._solution[:, at.inputs], self._samples(self._guess)[:, at.state]
         self._of_rows = self._arguments["lam_g0"][: program.height * formulation.steps].reshape(
             -1, program.height
         )
+        self._bounds = Buffered(variable_bounds(formulation, state_limits), self._arguments)
+        self.pose(Horizon(formulation.model, formulation.steps), _ANY)
+
+        self._fast: FastSolver | None = None
+        self._solvers: dict[Method, Buffered] = {}
+        if options.fast == "always" or (options.fast == "tracking" and formulation.has_terminal_slack):
+            self._fast = FastSolver(program, self._arguments, options.compile)
+        else:
+            self._ipopt("cold")  # built now, so that the first step is not charged for it
 
     def _stages(self, variables: Array) -> Array:
         """A view with a row for each step."""
@@ -68,8 +66,6 @@ class Problem:
 
     def pose(self, horizon: Horizon, bounds: Constraints, *, soft_terminal: bool = False) -> None:
         """Set the data for the attempts that follow."""
-        formulation, at = self._formulation, self._at
-        n, space = formulation.model.zones, formulation.model.inputs
         self._scale = scale = math.sqrt(min(1.0, bounds.xi, bounds.zeta))
         shared = Shared(
             scale,
@@ -82,29 +78,17 @@ class Problem:
         )
         self._parameters[: len(shared)] = shared
         self._parameters[len(shared) :] = horizon.table.ravel()
-
-        lower, upper = self._lower_samples, self._upper_samples
-        air = horizon.state[1:, :n]
-        lower[1:, :n] = (self._state_limits[0] - bounds.state - air) / scale
-        upper[1:, :n] = (self._state_limits[1] + bounds.state - air) / scale
-        lower[0, at.state] = upper[0, at.state] = (horizon.start - horizon.state[0]) / scale
-        self._lower_stages[:, at.inputs] = (horizon.least - horizon.inputs) / (scale * space.scale)
-        self._upper_stages[:, at.inputs] = (space.upper - horizon.inputs) / (scale * space.scale)
-        self._upper_stages[:, at.totals] = (space.bounds - horizon.inputs @ space.weights.T) / scale
-        self._upper_stages[:, at.breach] = bounds.own / scale
-        if formulation.demand:
-            lower[0, at.peak] = horizon.peak / scale
-        if formulation.has_terminal_slack:
-            self._arguments["ubx"][-1] = np.inf if soft_terminal else 0.0
+        _, start, allowed = self._bounds.inputs
+        start[:] = horizon.start
+        allowed[:] = Allowed(bounds.state, bounds.own, math.inf if soft_terminal else 0.0, horizon.peak)
+        self._bounds.evaluate()
 
     def maximise_over_starts(self) -> None:
         """Turn the posed problem into that for V_max: the start is free within X, and the cost is raised."""
         n = self._formulation.model.zones
         self._parameters[Shared._fields.index("cost_weight")] = -1.0
-        self._lower_samples[0, :n], self._upper_samples[0, :n] = (
-            self._lower_samples[1, :n],
-            self._upper_samples[1, :n],
-        )
+        for side in map(self._samples, self._bounds.outputs):
+            side[0, :n] = side[1, :n]
 
     def attempts(self, horizon: Horizon, inputs: Array, state: Array) -> Iterator[Array]:
         """Yield each converged solution's deviations from the reference inputs, for the caller to check.
@@ -133,7 +117,7 @@ class Problem:
         """
         for deviations in self.attempts(horizon, inputs, state):
             plan = simulator.follow(horizon, deviations)
-            claimed = horizon.state + self._scale * self._samples(self._guess)[:, self._at.state]
+            claimed = horizon.state + self._scale * self._states
             if np.abs(plan.state - claimed).max() <= _AS_CLAIMED and math.isfinite(plan.needs.own):
                 return plan
             self.outcome = "the model does not bear its answer out"
@@ -152,7 +136,7 @@ class Problem:
         if (np.minimum(heating, cooling) <= _OVERLAP * self._scale * (space.sides[0] @ space.upper)).all():
             yield deviations
         favoured, guessed = heating - cooling, (guess - horizon.least) @ np.subtract(*space.sides).T
-        lower, upper = self._lower_stages[:, self._at.inputs], self._upper_stages[:, self._at.inputs]
+        lower, upper = (self._stages(side)[:, self._at.inputs] for side in self._bounds.outputs)
         free = upper.copy()
         for heat in (favoured, np.where(guessed != 0, guessed, favoured)):
             shut = (np.tile(heat, len(space.units)) > 0) == (space.effect < 0)
@@ -163,7 +147,7 @@ class Problem:
                 yield self._deviations()
 
     def _deviations(self) -> Array:
-        return self._scale * self._formulation.model.inputs.scale * self._solution[:, self._at.inputs]
+        return self._scale * self._formulation.model.inputs.scale * self._moves
 
     def _start_from(self, horizon: Horizon, inputs: Array, state: Array) -> None:
         self._guess[:] = 0
@@ -171,7 +155,7 @@ class Problem:
         samples[:, self._at.state] = (state - horizon.state) / self._scale
         samples[:, self._at.peak] = horizon.peak / self._scale
         space, moves = self._formulation.model.inputs, (inputs - horizon.inputs) / self._scale
-        self._solution[:, self._at.inputs] = moves / space.scale
+        self._moves[:] = moves / space.scale
         if self._formulation.follows_moves:
             samples[1:, self._at.previous] = moves / space.scale
         self._solution[:, self._at.totals] = moves @ space.weights.T
@@ -211,7 +195,7 @@ class Problem:
 
     def start_found(self, horizon: Horizon) -> Array:
         """The first state of the last solution."""
-        return horizon.state[0] + self._scale * self._solution[0, self._at.state]
+        return horizon.state[0] + self._scale * self._states[0]
 
     def costates(self) -> Array:
         """For each step, what a K more of each state at its end would add to the last solution's cost."""

@@ -15,7 +15,7 @@ from ..model.steady_state import holding
 from ..protocol.inputs import Array
 from ..protocol.messages import Forecast
 from ..solvers.buffered import Buffered, expand_if_small
-from .horizon import Horizon
+from .horizon import Columns, Horizon
 from .planner import Planner, Trajectory
 
 _NEWTON_STEPS = 4  # for RK4; one is exact for Euler
@@ -108,11 +108,41 @@ class SteadyReference:
         self._next = horizon.state[1].copy()
 
 
+@lru_cache(maxsize=8)
+def _floating(model: Model, steps: int) -> ca.Function:
+    """(table, estimate) -> the reference states of `_let_float`, and the K that it returns."""
+    n, columns, space = model.zones, Columns.of(model), model.inputs
+    column, following = ca.SX.sym("column", columns.width), ca.SX.sym("next", columns.width)
+    state, alone = ca.SX.sym("x", model.states), ca.SX.sym("alone", n)
+    in_use = column[columns.inputs] - column[columns.least] > _IDLE * space.scale
+    idle = ca.sparsify(ca.DM(np.add(*space.sides))) @ in_use == 0
+
+    def moved(to: ca.SX, where: ca.SX, sample: ca.SX) -> ca.SX:
+        planned, mass = sample[columns.state], slice(n, 2 * n if model.network.mass else n)
+        air = planned[:n]
+        lower, upper = ca.fmin(sample[columns.lower], air), ca.fmax(sample[columns.upper], air)
+        planned[:n] = ca.if_else(where, ca.fmin(ca.fmax(to[:n], lower), upper), air)
+        planned[mass, :] = to[mass, :]
+        return planned
+
+    reached, still = model.dynamics(state, column[columns.inputs], column[columns.load]), alone * idle
+    reference = moved(reached, still, following)
+    outside = still * ca.fabs(reached[:n] - reference[:n])
+    step = ca.Function("step", [state, alone, column, following], [reached, still, reference, outside])
+    anchor = ca.Function("anchor", [state, column], [moved(state, idle, column)])
+
+    table, estimate = ca.MX.sym("table", columns.width, steps + 1), ca.MX.sym("estimate", model.states)
+    first = anchor(estimate, table[:, 0])
+    *_, later, outside = step.mapaccum("steps", steps, 2)(first, ca.DM.ones(n), table[:, :-1], table[:, 1:])
+    floating = ca.Function("floating", [table, estimate], [ca.horzcat(first, later), ca.mmax(outside)])
+    return expand_if_small(floating, step.n_instructions() * steps)
+
+
 class PlannedReference:
     """The planner's own states and inputs. It plans anew every `interval` steps, or if the air strays."""
 
     def __init__(self, planner: Planner, task: Task, steps: int, interval: int, stray: float) -> None:
-        self._simulate = Buffered(task.model.dynamics.mapaccum(steps))
+        self._floating = Buffered(_floating(task.model, steps))
         self._planner, self._task, self._interval, self._stray = planner, task, interval, stray
         self._plan: Trajectory | None = None
         self._age = 0
@@ -149,21 +179,12 @@ class PlannedReference:
         So a surprise starts no needless heating or cooling. No input steers the mass, so it does the same.
         Returns the K by which a zone that is left alone would leave the band.
         """
-        model, n, planned = self._task.model, self._task.model.zones, horizon.state
-        busy = (horizon.inputs - horizon.least > _IDLE * model.inputs.scale) @ np.add(*model.inputs.sides).T
-        floats = np.vstack((busy[:1], busy)).cumsum(axis=0) == 0
-        lower, upper = np.minimum(horizon.lower, planned[:, :n]), np.maximum(horizon.upper, planned[:, :n])
-        mass = slice(n, 2 * n if model.network.mass else n)
-        planned[0, mass] = estimate[mass]
-        np.copyto(planned[0, :n], np.clip(estimate[:n], lower[0], upper[0]), where=floats[0])
-        start, inputs, loads = self._simulate.inputs
-        start[:], loads[:] = planned[0], horizon.load[:-1]
-        inputs.reshape(horizon.inputs.shape)[:] = horizon.inputs
-        self._simulate.evaluate()
-        later = self._simulate.outputs[0].reshape(len(planned) - 1, -1)
-        planned[1:, mass] = later[:, mass]
-        np.copyto(planned[1:, :n], np.clip(later[:, :n], lower[1:], upper[1:]), where=floats[1:])
-        return float(np.abs((later[:, :n] - planned[1:, :n]) * floats[1:]).max())
+        table, start = self._floating.inputs
+        table[:], start[:] = horizon.table, estimate
+        self._floating.evaluate()
+        state, outside = self._floating.outputs
+        horizon.state[:] = state.reshape(horizon.state.shape)
+        return float(outside[0])
 
     def _replan(self, start: Array, horizon: Horizon, forecast: Forecast, estimator: Estimator) -> Trajectory:
         planner, model = self._planner, self._task.model

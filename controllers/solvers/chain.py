@@ -9,13 +9,49 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 import casadi as ca
+import numpy as np
+
+from ..protocol.inputs import Array
+from .constants import lift_constants
+from .staged import Row, Stage, StagedProgram
 
 _FIXED = 1e-10  # the most by which the bounds of a fixed variable differ
 
 Table = list[ca.MX]  # for each link, a column for each time that it occurs
 Limits = tuple[tuple[float, float], ...]  # the lower and upper limit of each entry of some rows
+Bounded = tuple[tuple[int, ...], ...]  # the variables with a lower bound, and those with an upper
+
+
+class Form(NamedTuple):
+    """What stages have in common if they differ only in their constants."""
+
+    function: str  # serialised, with the constants as its last argument
+    rows: Limits
+    sums: Limits
+
+    @classmethod
+    def of(cls, stage: Stage) -> tuple["Form", list[float]]:
+        def limits(rows: list[Row]) -> Limits:
+            return tuple((row.lower, row.upper) for row in rows for _ in range(row.value.numel()))
+
+        function, constants = lift_constants(stage.function)
+        return cls(function.serialize(), limits(stage.rows), limits(stage.sums)), constants
+
+
+def bounded(program: StagedProgram, lower: Array, upper: Array) -> tuple[Bounded, Bounded]:
+    """The variables with a finite bound anywhere after the first state: of a stage, and the final ones."""
+    size, states = program.stage.function.size1_in(0), program.stage.function.size1_out(1)
+    finite = np.isfinite([lower, upper])
+    finite[:, :states] = False
+    stages, final = np.split(finite, [size * program.horizon], axis=1)
+    own, last = (
+        tuple(tuple(np.flatnonzero(side).tolist()) for side in sides)
+        for sides in (stages.reshape(2, -1, size).any(axis=1), final)
+    )
+    return own, last
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -30,15 +66,15 @@ class Link:
 
 
 class Chain:
-    """`stage` and `final` are a program's functions, with their constants as a last argument."""
-
-    def __init__(
-        self, stage: ca.Function, final: ca.Function, horizon: int, limits: tuple[Limits, Limits, Limits]
-    ) -> None:
-        """`limits` are those of a stage's rows, of the final rows, and of the sums."""
-        self._stage, self._final, self._horizon = stage, final, horizon
-        self._states, self._sums = stage.size1_out(1), limits[2]
-        self.links = [self._first(), self._link(stage, horizon, limits[0]), self._link(final, 1, limits[1])]
+    def __init__(self, forms: tuple[Form, Form], horizon: int, bounds: tuple[Bounded, Bounded]) -> None:
+        """Of each pair, the first is a stage's and the second the final one's."""
+        self._stage, self._final = stage, final = [ca.Function.deserialize(form.function) for form in forms]
+        self._horizon, self._states, self._sums = horizon, stage.size1_out(1), forms[1].sums
+        self.links = [
+            self._first(),
+            self._link(stage, horizon, forms[0].rows, bounds[0]),
+            self._link(final, 1, forms[1].rows, bounds[1]),
+        ]
         self.variables = stage.size1_in(0) * horizon + final.size1_in(0)
         self.parameters = stage.size1_in(3) + stage.size1_in(1) * (horizon + 1)
         self.constants = stage.size1_in(4) + final.size1_in(3)
@@ -51,11 +87,11 @@ class Chain:
             variables=ca.SX(0, 1),
             cost=ca.SX(0),
             carried=ca.vertcat(state, ca.SX.zeros(len(self._sums))),
-            rows=ca.SX(0, 1),
+            rows=ca.vcat(_bounds(state, lower, upper, (tuple(range(self._states)),) * 2)),
             fixed=upper - lower <= _FIXED,
         )
 
-    def _link(self, function: ca.Function, count: int, limits: Limits) -> Link:
+    def _link(self, function: ca.Function, count: int, limits: Limits, which: Bounded) -> Link:
         size, n = function.size1_in(0), self._states
         given = [ca.SX.sym("given", function.size1_in(at)) for at in range(1, function.n_in())]
         defining = [at for at, (lower, upper) in enumerate(limits) if lower == upper]
@@ -66,22 +102,17 @@ class Chain:
 
         so_far = ca.SX.sym("sums", len(self._sums))
         lower, upper = ca.SX.sym("lower", size), ca.SX.sym("upper", size)
-        fixed = upper - lower <= _FIXED
-        rows = [
-            # A bound that is infinite or fixes its variable leaves a row that always holds.
-            ca.if_else(fixed + (lower == -math.inf), -1, lower - variables),
-            ca.if_else(fixed + (upper == math.inf), -1, variables - upper),
-            *_inequalities(values, limits),
-            *(() if carried else _inequalities(so_far + summands, self._sums)),
-        ]
+        rows = [*_bounds(variables, lower, upper, which), *_inequalities(values, limits)]
+        if not carried:
+            rows += _inequalities(so_far + summands, self._sums)
         return Link(
             count=count,
             arguments=(ca.vertcat(free[:n], so_far), free[n:, :], ca.vertcat(*given, lower, upper)),
             variables=variables,
             cost=cost,
             carried=ca.vertcat(*carried, so_far + summands) if carried else ca.SX(0, 1),
-            rows=ca.vertcat(*rows),
-            fixed=fixed[n : free.numel(), :],
+            rows=ca.vertcat(ca.SX(0, 1), *rows),
+            fixed=(upper - lower <= _FIXED)[n : free.numel(), :],
         )
 
     def table(self, vector: ca.MX, heights: Sequence[int]) -> Table:
@@ -118,3 +149,13 @@ def _inequalities(values: ca.SX, limits: Limits) -> list[ca.SX]:
         for sign, limit in ((-1, lower), (1, upper))
         if lower < upper and math.isfinite(limit)
     ]
+
+
+def _bounds(variables: ca.SX, lower: ca.SX, upper: ca.SX, which: Bounded) -> list[ca.SX]:
+    """A bound that is infinite, or that fixes its variable, leaves the row -1 <= 0."""
+    rows = []
+    for sign, bound, places in zip((-1, 1), (lower, upper), which, strict=True):
+        for at in places:
+            holds = (upper[at] - lower[at] > _FIXED) * (sign * bound[at] < math.inf)
+            rows.append((sign * holds) * variables[at] - ca.if_else(holds, sign * bound[at], 1))
+    return rows

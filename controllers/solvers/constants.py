@@ -40,6 +40,10 @@ def lift_constants(function: ca.Function) -> tuple[ca.Function, list[float]]:
             results[target[0]][target[1]] = operand(source[0])
         elif len(source) == 1:
             work[target[0]] = ca.SX.unary(kind, operand(source[0]))
+        elif kind == ca.OP_DIV and isinstance(divisor := work[source[1]], float) and divisor:
+            work[target[0]] = operand(source[0]) * (
+                1 / operand(source[1])
+            )  # which is worked out once a solve
         else:
             first, second = operand(source[0]), operand(source[1], literal=kind == ca.OP_CONSTPOW)
             work[target[0]] = ca.SX.binary(kind, first, second)

@@ -9,27 +9,26 @@ import casadi as ca
 
 from ..protocol.inputs import Array
 from .buffered import Buffered
-from .chain import Chain, Limits
-from .constants import lift_constants
+from .chain import Bounded, Chain, Form, bounded
 from .riccati import LEAST, Equations
-from .staged import Row, StagedProgram
+from .staged import StagedProgram
 
 Compile = Callable[[str], str | None]  # from C source to the path of its library, if one can be built
 
 _ITERATIONS = 60
 _FEASIBLE, _STATIONARY, _COMPLEMENTARY = 1e-8, 1e-5, 10 * LEAST
 # The least s, and the range of s y, at the start.
-_WARM, _COLD = (0.01, 0.01, 10.0), (0.3, 1.0, 1.0)
+_HOT, _WARM, _COLD = (1e-4, 1e-6, 10.0), (0.01, 0.01, 10.0), (0.3, 1.0, 1.0)
 _FIRST_DAMPING, _LEAST_DAMPING = 0.3, 0.009  # of the typical curvature
 
 
 class _Build:
     """What programs have in common if they differ only in their constants."""
 
-    def __init__(self, stage: str, final: str, horizon: int, limits: tuple[Limits, Limits, Limits]) -> None:
-        chain = Chain(ca.Function.deserialize(stage), ca.Function.deserialize(final), horizon, limits)
+    def __init__(self, forms: tuple[Form, Form], horizon: int, bounds: tuple[Bounded, Bounded]) -> None:
+        chain = Chain(forms, horizon, bounds)
         self._functions = Equations(chain).functions
-        self.height = chain.links[1].rows.numel()
+        self.first_rows, self.stage_rows = (link.rows.numel() for link in chain.links[:2])
         self._loaded: dict[str, list[ca.Function]] = {}
 
     @cached_property
@@ -51,32 +50,31 @@ class _Build:
 _build = lru_cache(maxsize=16)(_Build)
 
 
-def _limits(rows: list[Row]) -> Limits:
-    return tuple((row.lower, row.upper) for row in rows for _ in range(row.value.numel()))
-
-
 @lru_cache(maxsize=16)
-def _prepare(program: StagedProgram) -> tuple[_Build, list[float]]:
-    (stage, own), (final, of_final) = (
-        lift_constants(each.function) for each in (program.stage, program.final)
-    )
-    limits = _limits(program.stage.rows), _limits(program.final.rows), _limits(program.final.sums)
-    return _build(stage.serialize(), final.serialize(), program.horizon, limits), own + of_final
+def _forms(program: StagedProgram) -> tuple[tuple[Form, Form], list[float]]:
+    (stage, own), (final, of_final) = Form.of(program.stage), Form.of(program.final)
+    return (stage, final), own + of_final
 
 
 class FastSolver:
-    """It reads `x0`, `p`, `lbx` and `ubx` from `arguments`, and leaves a solution in `x0`."""
+    """It reads `x0`, `p`, `lbx` and `ubx` from `arguments`, and leaves a solution in `x0`.
+
+    Bounds may change between solves. But past the first state, it looks only at those of variables that have
+    such a bound in some stage when it is made.
+    """
 
     def __init__(self, program: StagedProgram, arguments: dict[str, Array], compile: Compile | None) -> None:
-        build, constants = _prepare(program)
+        forms, constants = _forms(program)
+        build = _build(forms, program.horizon, bounded(program, arguments["lbx"], arguments["ubx"]))
         self._arrays = arrays = {name: arguments[name] for name in ("x0", "p", "lbx", "ubx")}
         self._start, self._evaluate, self._step = (
             Buffered(each, arrays) for each in build.functions(compile)
         )
         arrays["constants"][:] = constants
-        self.multipliers = arrays["y0"][: build.height * program.horizon].reshape(program.horizon, -1)
         self.costates = arrays["costates"].reshape(program.horizon + 1, -1)[1:]  # of each next state
-        self.iterations = 0
+        of_stages = arrays["y0"][build.first_rows :][: build.stage_rows * program.horizon]
+        self.multipliers = of_stages.reshape(program.horizon, -1)
+        self.iterations, self._restart = 0, _WARM
 
     def solve(self, *, warm: bool, curvature: float, time_limit: float) -> bool:
         """Whether it converged. A `warm` start uses the last solution's multipliers.
@@ -88,16 +86,19 @@ class FastSolver:
             arrays[name] for name in ("point", "change", "errors", "size", "damping")
         )
         deadline, damped = time.perf_counter() + time_limit, 0.0
-        arrays["push"][:] = _WARM if warm else _COLD
+        arrays["push"][:] = self._restart if warm else _COLD
+        self._restart = _HOT
         self._start.evaluate()
         evaluate()
-        for self.iterations in range(1, _ITERATIONS + 1):
+        for iteration in range(_ITERATIONS):
+            self.iterations = iteration + 1
             damping[0] = damped
             step()
             if time.perf_counter() > deadline:
                 break
             if not math.isfinite(size[0]):
                 damped = max(_FIRST_DAMPING * curvature, 4 * damped)
+                self._restart = _WARM  # where it is not convex, the next minimum may lie elsewhere
                 continue
             damped = damped / 3 if damped >= _LEAST_DAMPING * curvature else 0.0
             point += change

@@ -20,7 +20,8 @@ is NaN, and the caller asks again with more damping on M_uu. The target is that 
 predictor-corrector, and the corrector also allows for the curvature of c that the predictor met.
 """
 
-from itertools import accumulate
+import math
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import casadi as ca
@@ -30,6 +31,8 @@ from .chain import Chain, Link, Table
 LEAST = 1e-9  # the final target for s y, or for s where y is above one
 _HELD = 1e40  # curvature that keeps a fixed control where it is
 _UNROLLED = 14  # states and controls of a stage, up to which its matrices are written out entry by entry
+_CALLS = 12  # of a link's function in one piece of code
+_ORDERS = {"simulate": 1, "adjoint": -1, "factor": -1, "backward": -1, "forward": 1}
 
 
 class Sweeps(NamedTuple):
@@ -57,8 +60,9 @@ def _inverse_root(matrix: ca.MX) -> ca.MX:
     return ca.blockcat(first, type(matrix)(half, size - half), -second @ (cross @ first), second)
 
 
-def _sweeps(link: Link) -> Sweeps:
-    x, u, data = link.arguments
+def _sweeps(link: Link) -> tuple[ca.Function, Sweeps]:
+    """The function works out what depends on the link's data alone. The sweeps take that as their data."""
+    x, u, raw = link.arguments
     z, n = ca.vertcat(x, u), x.numel()
     y, ratio = (ca.SX.sym(name, link.rows.numel()) for name in ("y", "ratio"))
     costate, damping = ca.SX.sym("costate", link.carried.numel()), ca.SX.sym("damping")
@@ -66,13 +70,16 @@ def _sweeps(link: Link) -> Sweeps:
     by_rows = ca.jacobian(link.rows, z)
     curvature = ca.jacobian(slope, z, {"symmetric": True}) + by_rows.T @ ca.diag(ratio) @ by_rows
     curvature += ca.diag(ca.vertcat(ca.SX(n, 1), damping + _HELD * link.fixed))
+    values = [link.carried, link.rows, link.variables, slope[:n, :], (1 - link.fixed) * slope[n:, :]]
+    values = ca.cse([*values, ca.triu(curvature), ca.jacobian(link.carried, z), by_rows])
+    values, symbols, known = ca.extract_parametric(values, raw, {"extract_trivial": True})
+    carried, rows, variables, by_state, by_control, *matrices = values
+    data = ca.vertcat(ca.SX(0, 1), *symbols)
+    prepare = _dense("prepare", [raw], [ca.vertcat(ca.SX(0, 1), *known)])
+    simulate = _dense("simulate", [x, u, data], [carried, x, rows, variables])
+    adjoint = _dense("adjoint", [costate, x, u, data, y], [by_state, costate, by_control])
     given = [x, u, data, y, ratio, costate, damping]
-    derivatives = ca.Function(
-        "derivatives", given, [ca.triu(curvature), ca.jacobian(link.carried, z), by_rows], {"cse": True}
-    )
-    residual = (1 - link.fixed) * slope[n:, :]
-    simulate = _dense("simulate", [x, u, data], [link.carried, x, link.rows, link.variables])
-    adjoint = _dense("adjoint", [costate, x, u, data, y], [slope[:n, :], costate, residual])
+    derivatives = ca.Function("derivatives", given, matrices)
 
     kind = ca.SX if z.numel() <= _UNROLLED else ca.MX
     given = [kind.sym("given", each.sparsity()) for each in given]
@@ -97,16 +104,29 @@ def _sweeps(link: Link) -> Sweeps:
     du = -((feed.T + dx.T @ w) @ r).T
     dz = ca.vertcat(dx, du)
     forward = _dense("forward", [dx, packed, feed], [f @ dz, du, j @ dz])
-    return Sweeps(simulate, adjoint, factor, backward, forward)
+    return prepare, Sweeps(simulate, adjoint, factor, backward, forward)
 
 
 def _dense(name: str, arguments: list[ca.MX], results: list[ca.MX]) -> ca.Function:
     return ca.Function(name, arguments, [ca.densify(each) for each in results])
 
 
-def _in_order(columns: ca.MX, order: int) -> ca.MX:
-    """As a product, since indices would put one for each entry into the code."""
-    return columns if order > 0 or columns.size2() == 1 else columns @ ca.DM.eye(columns.size2())[:, ::-1]
+def _repeated(function: ca.Function, count: int, order: int) -> ca.Function:
+    """As CasADi's `mapaccum`, but it can go backward through the columns, and gives only the last carry."""
+    if count == 1:
+        return function
+    group = 1 if count <= _CALLS else math.ceil(count / min(_CALLS, math.isqrt(count)))
+    edges = [*range(0, count, group), count]
+    groups = {end - begin for begin, end in pairwise(edges)}
+    inner = {size: _repeated(function, size, order) for size in groups}
+    first = carried = ca.MX.sym("carried", function.sparsity_in(0))
+    tables = [ca.MX.sym("table", function.size1_in(at), count) for at in range(1, function.n_in())]
+    found = []
+    for columns in list(zip(*(ca.horzsplit(table, edges) for table in tables), strict=True))[::order]:
+        carried, *results = inner[columns[0].size2()](carried, *columns)
+        found.append(results)
+    joined = [ca.hcat(each) for each in zip(*found[::order], strict=True)]
+    return ca.Function(function.name(), [first, *tables], [carried, *joined])
 
 
 def _reach(values: ca.MX, changes: ca.MX, share: ca.MX | float) -> ca.MX:
@@ -118,15 +138,17 @@ class Equations:
     """The functions `start`, `evaluate` and `step`. A `point` is (u, s, y); arguments go by their names."""
 
     def __init__(self, chain: Chain) -> None:
-        self._chain, sweeps = chain, [_sweeps(link) for link in chain.links]
+        self._chain = chain
+        self._prepare, sweeps = zip(*map(_sweeps, chain.links), strict=True)
         self._passes = {
             name: [
-                getattr(each, name).mapaccum(link.count) if link.count > 1 else getattr(each, name)
+                _repeated(getattr(each, name), link.count, order)
                 for each, link in zip(sweeps, chain.links, strict=True)
             ]
-            for name in Sweeps._fields
+            for name, order in _ORDERS.items()
         }
-        x, u, data = zip(*(link.arguments for link in chain.links), strict=True)
+        x, u, _ = zip(*(link.arguments for link in chain.links), strict=True)
+        data = [each.sparsity_out(0) for each in self._prepare]
         rows, costates = zip(*((link.rows, link.carried) for link in chain.links), strict=True)
         self._heights = {
             name: [each.numel() for each in parts]
@@ -143,13 +165,10 @@ class Equations:
 
     def _run(self, name: str, *tables: Table) -> list[Table]:
         """A pass over all links. Nothing is carried into its first, or out of its last."""
-        order = 1 if name in ("simulate", "forward") else -1
-        carried, found = ca.MX(0, 0), []
-        links = list(zip(self._passes[name], self._chain.links, *tables, strict=True))
-        for function, link, *given in links[::order]:
-            carried, *results = function(carried, *(_in_order(each, order) for each in given))
-            carried = carried[:, (link.count - 1) * function.size2_in(0) :]
-            found.append([_in_order(each, order) for each in results])
+        carried, found, order = ca.MX(0, 0), [], _ORDERS[name]
+        for function, *given in list(zip(self._passes[name], *tables, strict=True))[::order]:
+            carried, *results = function(carried, *given)
+            found.append(results)
         return [list(each) for each in zip(*found[::order], strict=True)]
 
     def _rows(self, u: ca.MX, data: Table) -> ca.MX:
@@ -162,7 +181,8 @@ class Equations:
         p, constants = ca.MX.sym("p", chain.parameters), ca.MX.sym("constants", chain.constants)
         y, push = self._symbol("c"), ca.MX.sym("push", 3)
         room, least, most = ca.vertsplit(push)
-        data = chain.data(p, constants, lower, upper)
+        raw = zip(self._prepare, chain.data(p, constants, lower, upper), strict=True)
+        data = [prepare.map(table.size2())(table) for prepare, table in raw]
         u = ca.veccat(*chain.controls(ca.fmin(ca.fmax(guess, lower), upper)))
         s = ca.fmax(-self._rows(u, data), room)
         return _named(
@@ -217,7 +237,7 @@ class Equations:
             arguments | {"gradient": gradient, "damping": damping},
             {
                 "change": ca.vertcat(primal * du, primal * ds, dual * dy),
-                "size": ca.vertcat(ca.norm_2(du), primal, dual),
+                "size": ca.norm_2(du),
             },
         )
 

@@ -10,11 +10,13 @@ from pathlib import Path
 
 from cosim.common.errors import InputError, warn
 from cosim.common.locks import wait_for_turn
+from cosim.common.stages import tell_stage
 from cosim.common.storage import cache_folder
 from cosim.export.compiler import compile_for_this_machine
 
 _SUFFIX = {"win32": ".dll", "darwin": ".dylib"}.get(sys.platform, ".so")
-_OPTIONS = ("-O1", "-fno-math-errno", "-g0")
+_OPTIONS = ("-O1", "-ftree-vectorize", "-fstrict-aliasing", "-fno-math-errno", "-g0")
+_MOST_LINES = 300_000  # they take minutes, and about a gigabyte
 
 
 def compile_solver(source: str) -> str | None:
@@ -34,6 +36,9 @@ def _library(source: str, cache: Path) -> Path | str:
     library = cache / "solvers" / f"{digest[:32]}{_SUFFIX}"
     try:
         if not library.exists():
+            if (lines := source.count("\n")) > _MOST_LINES:
+                return f"its {lines:,} lines of C are past the limit of {_MOST_LINES:,}"
+            tell_stage("compiling the solver")
             with wait_for_turn(library), tempfile.TemporaryDirectory(prefix="cosim-solver-") as folder:
                 if not library.exists():
                     (file := Path(folder, "solver.c")).write_text(source, encoding="utf-8")
@@ -41,4 +46,6 @@ def _library(source: str, cache: Path) -> Path | str:
         ctypes.CDLL(str(library))  # it may be damaged, or on a drive from which nothing may run
     except (InputError, OSError) as error:
         return str(error)
+    finally:
+        tell_stage("")
     return library

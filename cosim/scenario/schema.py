@@ -1,6 +1,7 @@
 """A whole scenario, and the checks that span its tables."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -199,19 +200,17 @@ class Scenario(ActuatorTables):
         found = {"controller.model": self.controller.model, "plant.model": self.plant.model}
         return [(key, model) for key, model in found.items() if model]
 
-    def _zone_counts(self) -> list[tuple[str, int]]:
-        counts = (
-            []
-            if self.zones is None
-            else [("zones", len(self.zones) if isinstance(self.zones, list) else self.zones)]
-        )
+    def _zone_counts(self) -> Iterator[tuple[str, int]]:
+        if self.zones is not None:
+            yield "zones", len(self.zones) if isinstance(self.zones, list) else self.zones
         for name in _ZONAL_SIGNALS:
             if signal := getattr(self.plant.signals, name):
-                counts.append((f"plant.signals.{name}.names", len(signal.names)))
-        counts += [
-            (f"{key}.daily_gain", len(model.daily_gain)) for key, model in self._models() if model.daily_gain
-        ]
-        return counts + sorted(zone_lists(self), key=lambda entry: not entry[0].startswith("comfort"))
+                yield f"plant.signals.{name}.names", len(signal.names)
+        for key, model in self._models():
+            if model.daily_gain:
+                yield f"{key}.daily_gain", len(model.daily_gain)
+        yield from zone_lists(self.comfort, "comfort.")
+        yield from (entry for entry in zone_lists(self) if not entry[0].startswith("comfort"))
 
     @model_validator(mode="before")
     @classmethod
@@ -223,7 +222,7 @@ class Scenario(ActuatorTables):
 
     @model_validator(mode="after")
     def _zones_agree(self) -> Self:
-        counts, zones = self._zone_counts(), self.zone_count
+        counts, zones = list(self._zone_counts()), self.zone_count
         if not 1 <= zones <= limits.ZONES:
             raise ValueError(f"{counts[0][0]}: has {zones} entries; there can be 1 to {limits.ZONES} zones")
         for key, count in counts:

@@ -47,6 +47,7 @@ def test_it_finds_ipopts_minimum_of_random_programs(states, inputs, horizon):
     for _ in range(2):
         program = random_program(random, states, inputs, horizon)
         given = program.arguments()
+        given["lbx"][:], given["ubx"][:] = -1, 1
         ours, theirs = fast.FastSolver(program, given, None), Buffered(solver(program, "cold", 60.0), given)
         size = len(given["x0"])
         for trial in range(6):
