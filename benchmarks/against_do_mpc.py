@@ -1,7 +1,12 @@
-"""Tracking MPC against do-mpc, each in closed loop on the paper's model."""
+"""Tracking MPC against do-mpc, each in closed loop on the paper's model.
+
+Plain do-mpc is as its users write it: default settings, and a terminal cost but no terminal set. Tuned,
+it has our settings of IPOPT. Only with our terminal constraint does it solve the very same problem.
+"""
 
 import warnings
 from collections.abc import Iterator
+from functools import partial
 
 import casadi as ca
 import numpy as np
@@ -9,9 +14,10 @@ import numpy as np
 from benchmarks.measure import Figure, require_same, side_by_side, timed
 from benchmarks.paper_case import HORIZON, MOST, SETPOINT, STEP, next_state, run_ours
 from controllers.mpc.design import Design
+from controllers.solvers import methods
 
 
-def _build(design: Design):
+def _build(design: Design, terminal_set: bool, tuned: bool):
     import do_mpc
 
     model = do_mpc.model.Model("discrete")
@@ -23,6 +29,9 @@ def _build(design: Design):
     mpc = do_mpc.controller.MPC(model)
     mpc.settings.n_horizon, mpc.settings.t_step = HORIZON, STEP
     mpc.settings.supress_ipopt_output()
+    if tuned:
+        options = methods._IPOPT | methods._STARTS["hot"] | {"max_iter": 1000}
+        mpc.settings.nlpsol_opts |= methods._QUIET | {f"ipopt.{key}": value for key, value in options.items()}
     mpc.set_objective(
         lterm=ca.sumsqr(x - SETPOINT) + ca.sumsqr(u - design.steady.inputs),
         mterm=ca.bilin(terminal.cost, x - SETPOINT),
@@ -31,6 +40,9 @@ def _build(design: Design):
     mpc.bounds["lower", "_x", "x"], mpc.bounds["upper", "_x", "x"] = 18, 35
     mpc.bounds["lower", "_u", "u"] = 0
     mpc.set_nl_cons("fan", ca.sum1(u), ub=MOST)
+    if not terminal_set:
+        mpc.setup()
+        return mpc
     mpc.prepare_nlp()
     mpc.nlp_cons.append(ca.bilin(terminal.cost, mpc.opt_x["_x", HORIZON, 0, -1] - SETPOINT))
     mpc.nlp_cons_lb.append(np.zeros(1))
@@ -39,10 +51,12 @@ def _build(design: Design):
     return mpc
 
 
-def _run(design: Design, steps: int) -> tuple[np.ndarray, float]:
+def _run(
+    design: Design, steps: int, *, terminal_set: bool = False, tuned: bool = False
+) -> tuple[np.ndarray, float]:
     flows, seconds = [], []
     with warnings.catch_warnings(action="ignore"):  # do-mpc's, about optional features and NumPy
-        mpc, state = _build(design), np.array([31.0, 30.0])
+        mpc, state = _build(design, terminal_set, tuned), np.array([31.0, 30.0])
         mpc.x0 = state
         mpc.set_initial_guess()
         for _ in range(steps):
@@ -51,19 +65,26 @@ def _run(design: Design, steps: int) -> tuple[np.ndarray, float]:
     return np.array(flows), sum(seconds) / steps
 
 
-def measure() -> Iterator[Figure]:
-    ours = run_ours(type="tracking")
-    design, steps = ours.controller.design, len(ours.plans)
-    flows = _run(design, steps)[0]
-    for solver in ("ipopt", "sqp"):
-        our_flows = [plan.inputs[0] for plan in run_ours(type="tracking", solver=solver).plans]
-        require_same("our flows and do-mpc's", np.abs(flows - our_flows).max(), 1e-4)
-    ipopt, sqp, theirs = side_by_side(
-        lambda: run_ours(type="tracking").step_time,
-        lambda: run_ours(type="tracking", solver="sqp").step_time,
-        lambda: _run(design, steps)[1],
+def measure(repeats: int = 7) -> Iterator[Figure]:
+    ours = {solver: run_ours(type="tracking", solver=solver) for solver in ("ipopt", "fast")}
+    design, steps = ours["ipopt"].controller.design, len(ours["ipopt"].plans)
+    rivals = {
+        "plain do-mpc": partial(_run, design, steps),
+        "tuned do-mpc": partial(_run, design, steps, tuned=True),
+        "do-mpc with our terminal constraint": partial(_run, design, steps, terminal_set=True),
+    }
+    plain, tuned, constrained = (rival()[0] for rival in rivals.values())
+    require_same("do-mpc's flows, plain and tuned,", np.abs(plain - tuned).max(), 1e-4)
+    for run in ours.values():
+        flows = [plan.inputs[0] for plan in run.plans]
+        require_same("our flows and do-mpc's", np.abs(constrained - flows).max(), 1e-4)
+    ipopt, fast, *theirs = side_by_side(
+        *(lambda solver=solver: run_ours(type="tracking", solver=solver).step_time for solver in ours),
+        *(lambda rival=rival: rival()[1] for rival in rivals.values()),
+        repeats=repeats,
     )
-    yield Figure(
-        "tracking step / do-mpc's", ipopt / theirs, "≤ 0.5", f"{ipopt * 1e3:.2f} / {theirs * 1e3:.2f} ms"
-    )
-    yield Figure("tracking step, IPOPT / SQP", ipopt / sqp, "≥ 3", f"{ipopt * 1e3:.2f} / {sqp * 1e3:.2f} ms")
+    for name, seconds in zip(rivals, theirs, strict=True):
+        for solver, mine in (("IPOPT", ipopt), ("fast", fast)):
+            target = "≤ 0.1" if (name, solver) == ("plain do-mpc", "fast") else ""
+            detail = f"{mine * 1e3:.3g} / {seconds * 1e3:.3g} ms"
+            yield Figure(f"tracking step with {solver} / {name}", mine / seconds, target, detail)

@@ -58,7 +58,7 @@ class Script:
         return costs
 
 
-def measure() -> Iterator[Figure]:
+def measure(repeats: int = 7) -> Iterator[Figure]:
     ours = run_ours(m=8)
     script, steps = Script(ours), len(ours.plans)
     judged = np.array([script.judge(plan.state.T, plan.inputs.T).full().ravel() for plan in ours.plans])
@@ -67,8 +67,12 @@ def measure() -> Iterator[Figure]:
     gaps = judged[:, 0] / script.replay(ours) - 1
     require_same("the optimal costs of the closer quarter of steps", np.quantile(np.abs(gaps), 0.25), 1e-5)
     require_same("the optimal costs, on average,", abs(gaps.mean()), 0.02)
-    mine, theirs = side_by_side(
-        lambda: run_ours(m=8).step_time, lambda: timed(lambda: script.replay(ours)) / steps
+    mine, fast, theirs = side_by_side(
+        lambda: run_ours(m=8).step_time,
+        lambda: run_ours(m=8, solver="fast").step_time,
+        lambda: timed(lambda: script.replay(ours)) / steps,
+        repeats=repeats,
     )
     detail = f"{mine * 1e3:.2f} / {theirs * 1e3:.2f} ms; our optima cost {gaps.mean():+.2%} on its"
-    yield Figure("m = 8 step / the Opti script's", mine / theirs, "≤ 0.5", detail)
+    yield Figure("m = 8 step with IPOPT / the Opti script's", mine / theirs, "≤ 0.5", detail)
+    yield Figure("m = 8 step with fast / the Opti script's", fast / theirs, "", f"{fast * 1e3:.2f} ms")

@@ -34,7 +34,8 @@ def side_by_side(*sides: Callable[[], float], repeats: int = REPEATS) -> list[fl
     return [statistics.median(found) for found in times]
 
 
-def timed(work: Callable[[], object]) -> float:
-    started = time.perf_counter()
+def timed(work: Callable[[], object], clock: Callable[[], float] = time.process_time) -> float:
+    """By default in seconds of this process's CPU, which other work on the machine disturbs least."""
+    started = clock()
     work()
-    return time.perf_counter() - started
+    return clock() - started

@@ -3,6 +3,7 @@
 import shutil
 import statistics
 import tempfile
+import time
 from collections.abc import Iterator
 from contextlib import closing
 from pathlib import Path
@@ -14,7 +15,7 @@ from fmpy.fmi2 import FMU2Slave
 
 import cosim
 from benchmarks.measure import REPEATS, Figure, require_same, side_by_side, timed
-from controllers.solvers.buffered import Buffered
+from controllers.mpc.problem import Problem
 from cosim.plant.protocol import PlantInput
 from cosim.simulation.simulation import Simulation
 
@@ -26,14 +27,17 @@ def _run(spec: str) -> tuple[float, float]:
     """The seconds of `cosim.run` on the paper's FMU, from the scenario to the result, and of its solves."""
     solves = []
 
-    class Timed(Buffered):
-        def __init__(self, *arguments) -> None:
-            super().__init__(*arguments)
-            evaluate = self.evaluate
-            self.evaluate = lambda: solves.append(timed(evaluate))
+    def clocked(solve):
+        def timed_solve(*arguments, **options):
+            started = time.process_time()
+            solved = solve(*arguments, **options)
+            solves.append(time.process_time() - started)
+            return solved
+
+        return timed_solve
 
     scenario = cosim.load("paper")
-    with patch("controllers.mpc.problem.Buffered", Timed):
+    with patch.multiple(Problem, _run=clocked(Problem._run), _run_fast=clocked(Problem._run_fast)):
         return timed(lambda: cosim.run(scenario, spec)), sum(solves)
 
 
@@ -44,9 +48,11 @@ def _ours(fmu: Path, ends: list) -> float:
     inputs = PlantInput({"flow": np.array(_FLOW)}, 32.0, np.array([4.0, 4.0]), 0.0)
     with closing(Simulation(scenario).open_plant()[0]) as plant:
         plant.start(inputs)
-        return (
-            timed(lambda: ends.append([plant.step(inputs) for _ in range(_STEPS)][-1].temperature)) / _STEPS
-        )
+
+        def run() -> None:
+            ends.append([plant.step(inputs) for _ in range(_STEPS)][-1].temperature)
+
+        return timed(run, time.perf_counter) / _STEPS  # the work is another process's
 
 
 def _bare(fmu: Path, folder: Path, ends: list) -> float:
@@ -69,14 +75,14 @@ def _bare(fmu: Path, folder: Path, ends: list) -> float:
         slave.doStep(600 * k, 600)
         return slave.getReal(read)
 
-    seconds = timed(lambda: ends.append([step(k) for k in range(_STEPS)][-1][:2]))
+    seconds = timed(lambda: ends.append([step(k) for k in range(_STEPS)][-1][:2]), time.perf_counter)
     slave.terminate()
     slave.freeInstance()
     return seconds / _STEPS
 
 
 def measure() -> Iterator[Figure]:
-    for spec, target in (("lempc:m=8", "≤ 0.15"), ("tracking", "")):
+    for spec, target in (("lempc:m=8", "≤ 0.15"), ("lempc:m=8,solver=fast", "")):
         runs = [_run(spec) for _ in range(REPEATS + 1)][1:]
         whole, solving = map(statistics.median, zip(*runs, strict=True))
         detail = f"{(whole - solving) * 1e3:.0f} of {whole * 1e3:.0f} ms"

@@ -27,7 +27,7 @@ class OurRun:
     controller: Mpc
     result: cosim.Result
     plans: list[Plan]
-    step_time: float  # s, the mean of the controller's whole step: estimate, solve and check
+    step_time: float  # s of CPU, the mean of the controller's whole step: estimate, solve and check
 
 
 def run_ours(**settings: object) -> OurRun:
@@ -38,9 +38,9 @@ def run_ours(**settings: object) -> OurRun:
 
     class Stopwatch:
         def step(self, observation):
-            started = time.perf_counter()
+            started = time.process_time()
             decision = controller.step(observation)
-            seconds.append(time.perf_counter() - started)
+            seconds.append(time.process_time() - started)
             plans.append(controller.selection.plan)
             return decision
 

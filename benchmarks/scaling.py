@@ -1,4 +1,4 @@
-"""Time and peak memory over zones, horizons and durations. Each case runs in a new process."""
+"""CPU time and peak memory over zones, horizons and durations. Each case runs in a new process."""
 
 import multiprocessing
 import statistics
@@ -14,7 +14,7 @@ import cosim
 from benchmarks.measure import Figure
 from cosim.simulation.simulation import Simulation
 
-_CONTROLLERS = {"tracking": {"controller.type": "tracking"}, "m = 1": {"controller.m": 1}, "m = 8": {}}
+_SOLVERS = ("ipopt", "fast")
 
 
 class Usage(NamedTuple):
@@ -24,11 +24,12 @@ class Usage(NamedTuple):
     whole: float  # s
     megabytes: float
     fallbacks: int
+    left: int  # solves that the fast solver left to IPOPT
 
     def __str__(self) -> str:
         return (
             f"mean {self.mean_step * 1e3:.3g} ms, design {self.design:.2g} s, {self.megabytes:.0f} MB, "
-            f"{self.fallbacks} fallback steps"
+            f"{self.fallbacks} fallback steps, {self.left} solves left to IPOPT"
         )
 
 
@@ -38,14 +39,20 @@ def _peak_megabytes() -> float:
 
 
 def _run(overrides: dict[str, Any]) -> Usage:
-    scenario, started = cosim.load("paper", overrides), time.perf_counter()
+    scenario, started = cosim.load("paper", overrides), time.process_time()
     simulation = Simulation(scenario)
-    ticks = [time.perf_counter()]
-    result = simulation.run(lambda done, total: ticks.append(time.perf_counter()))
-    whole, steps = time.perf_counter() - started, np.diff(ticks)
+    ticks = [time.process_time()]
+    result = simulation.run(lambda done, total: ticks.append(time.process_time()))
+    whole, steps = time.process_time() - started, np.diff(ticks)
     peak = _peak_megabytes()
     return Usage(
-        ticks[0] - started, np.median(steps), steps.mean(), whole, peak, result.summary["steps_fallback"]
+        ticks[0] - started,
+        np.median(steps),
+        steps.mean(),
+        whole,
+        peak,
+        result.summary["steps_fallback"],
+        result.summary.get("solves_left_to_ipopt", 0),
     )
 
 
@@ -75,13 +82,14 @@ def sizes() -> Iterator[Figure]:
             yield Figure(what, usage.median_step * 1e3, "", str(usage))
 
 
-def growth() -> Iterator[Figure]:
+def growth(hours: int = 24) -> Iterator[Figure]:
     """From 5 zones to 50, at a horizon of 36."""
-    for name, setting in _CONTROLLERS.items():
+    for solver in _SOLVERS:
+        setting = {"controller.solver": solver, "duration": f"{hours}h"}
         small, large = (_apart(_row_of_zones(zones, 36) | setting) for zones in (5, 50))
-        detail = f"{large.median_step * 1e3:.3g} / {small.median_step * 1e3:.3g} ms; {large}"
+        detail = f"{large.median_step * 1e3:.3g} / {small.median_step * 1e3:.3g} ms; {large}; of 5: {small}"
         yield Figure(
-            f"step of 50 zones / of 5, {name}", large.median_step / small.median_step, "≤ 20", detail
+            f"step of 50 zones / of 5, {solver}", large.median_step / small.median_step, "≤ 20", detail
         )
 
 
