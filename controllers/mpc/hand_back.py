@@ -93,7 +93,7 @@ class HandBack(Mpc):
 
     def _as_requests(self, shift: Shift, outlook: Outlook, forecast: Forecast) -> Requests:
         """A zone is taken over in the steps that its own thermostat would end at another temperature."""
-        model, (inputs, state) = self._task.model, shift.trajectory
+        model, (inputs, state) = self._task.model, shift.course
         n, steps, sides = model.zones, len(inputs), len(model.actuators)
         air, lower, upper = state[1:, :n], forecast.lower[:steps], forecast.upper[:steps]
         left_alone = response(model)(state[:-1].T, outlook.held.T, outlook.loads.T)[0].full().T[:, :n]

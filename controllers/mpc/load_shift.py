@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import casadi as ca
 import numpy as np
@@ -15,17 +16,21 @@ from ..protocol.messages import Forecast
 from ..settings import Settings
 from .horizon import Horizon
 from .outlook import IDLE, Outlook, slopes
-from .planner import Trajectory
 
 _DOUBT = 0.05  # more heat is priced this much up, and less heat this much down
 _CLEARANCE = 1.0  # K kept from the other side's edge: any nearer, and the HVAC reheats what it has cooled
 _NEGLIGIBLE = 1e-4  # K per K or per kW, in a step
 
 
+class Course(NamedTuple):
+    inputs: Array  # a row a step
+    state: Array  # a row a sample
+
+
 @dataclass(frozen=True)
 class Shift:
     sign: int  # 1 if it moves the heating, -1 if the cooling
-    trajectory: Trajectory
+    course: Course
     saving: float  # with the price of discomfort, as a share of the cost of leaving the building alone
 
 
@@ -38,10 +43,10 @@ def _thermostats(model: Model, steps: int) -> ca.Function:
     return response(model).mapaccum(steps)
 
 
-def under_thermostats(model: Model, outlook: Outlook, setpoints: Array) -> Trajectory:
+def under_thermostats(model: Model, outlook: Outlook, setpoints: Array) -> Course:
     """What the model does when ideal thermostats are given these set-points."""
     state, inputs = _thermostats(model, len(setpoints))(outlook.start, setpoints.T, outlook.loads.T)
-    return Trajectory(inputs.full().T, np.vstack((outlook.start, state.full().T)))
+    return Course(inputs.full().T, np.vstack((outlook.start, state.full().T)))
 
 
 class LoadShift:
@@ -82,11 +87,11 @@ class LoadShift:
             upper = np.minimum(upper, np.maximum(self._air, upper - _CLEARANCE))
         inputs = np.clip(self._alone.inputs + self._solve(sign, lower, upper), 0.0, model.inputs.upper)
         later = model.dynamics.mapaccum(len(inputs))(outlook.start, inputs.T, outlook.loads.T).full().T
-        moved = Trajectory(inputs, np.vstack((outlook.start, later)))
+        moved = Course(inputs, np.vstack((outlook.start, later)))
         return Shift(sign, moved, (self._score(self._alone) - self._score(moved)) / self._cost)
 
-    def _score(self, trajectory: Trajectory) -> float:
-        change, air = trajectory.inputs - self._alone.inputs, trajectory.state[1:, : self._model.zones]
+    def _score(self, course: Course) -> float:
+        change, air = course.inputs - self._alone.inputs, course.state[1:, : self._model.zones]
         peak = max(self._paid_peak, (self._power[:, 0] + (self._electric * change).sum(axis=1)).max())
         bill = (self._price * change + _DOUBT * np.abs(self._price * change)).sum() + self._peak_price * peak
         return float(bill + self._comfort_price * np.abs(air - np.clip(air, *self._band)).sum())

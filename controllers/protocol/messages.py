@@ -41,7 +41,7 @@ class NativeRun:
     gain: Array
     power: Array | None
 
-    def __getitem__(self, rows: slice) -> "NativeRun":
+    def __getitem__(self, rows: slice | NDArray[np.bool_]) -> "NativeRun":
         arrays = {each.name: getattr(self, each.name) for each in fields(self)}
         return replace(self, **{name: array[rows] for name, array in arrays.items() if array is not None})
 

@@ -49,7 +49,7 @@ def bounded(program: StagedProgram, lower: Array, upper: Array) -> tuple[Bounded
     stages, final = np.split(finite, [size * program.horizon], axis=1)
     own, last = (
         tuple(tuple(np.flatnonzero(side).tolist()) for side in sides)
-        for sides in (stages.reshape(2, -1, size).any(axis=1), final)
+        for sides in (stages.reshape(2, -1, size).max(axis=1), final)
     )
     return own, last
 

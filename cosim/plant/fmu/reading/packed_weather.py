@@ -1,16 +1,14 @@
 """The weather file that an FMU carries, as those of EnergyPlus and of the Modelica Buildings library do."""
 
-import atexit
 import functools
 import hashlib
 import re
-import tempfile
 import zipfile
 from pathlib import Path, PurePosixPath
 
 from cosim.common import limits
 from cosim.common.errors import InputError, collect_warnings
-from cosim.common.storage import written_whole
+from cosim.common.storage import cache_folder, written_whole
 from cosim.common.wording import first_few, visible
 from cosim.plant.fmu.reading.archive import member_name, open_archive
 from cosim.plant.fmu.reading.description import Description
@@ -23,7 +21,7 @@ _HEAD_BYTES = 4096
 
 
 def packed_weather_file(fmu: Description) -> Path:
-    """A copy of the FMU's one EPW or .mos weather file, which lasts as long as this process.
+    """A copy of the FMU's one EPW or .mos weather file, in the cache.
 
     A BOPTEST case is itself the file: its weather.csv is read where it lies.
     """
@@ -37,7 +35,7 @@ def packed_weather_file(fmu: Description) -> Path:
                 f"of {limits.TABLE_BYTES / limits.MIB:g} MiB; name a smaller one in conditions.weather"
             )
         data = archive.read(member)
-        copy = Path(_copies().name, hashlib.sha256(data).hexdigest()[:16], _path(member).name)
+        copy = cache_folder() / "weather" / hashlib.sha256(data).hexdigest()[:16] / _path(member).name
         if not copy.exists():
             with written_whole(copy) as draft:
                 draft.write_bytes(data)
@@ -58,13 +56,6 @@ def own_weather(fmu: Description, clock: Clock) -> Weather | None:
             return read_weather(packed_weather_file(fmu), clock)
     except InputError:
         return None
-
-
-@functools.cache
-def _copies() -> tempfile.TemporaryDirectory[str]:
-    folder = tempfile.TemporaryDirectory(prefix="cosim-weather-")
-    atexit.register(folder.cleanup)
-    return folder
 
 
 def _places(archive: zipfile.ZipFile) -> dict[zipfile.ZipInfo, str]:
