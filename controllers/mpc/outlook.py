@@ -53,7 +53,7 @@ class FromNativeRun:
 
     def __init__(self, model: Model) -> None:
         self._model, self._departure = model, np.zeros(model.states)
-        self._a, self._b, self._g = slopes(model)
+        self._a, _, self._g = slopes(model)
         self._gain_for = np.linalg.inv(self._g[: model.zones])  # kW for each K of air at a step's end
 
     def observe(self, observation: Observation) -> None:
