@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 _HOMES = {
     "Comparison": "results.result",
     "Decision": "common.package",
-    "Fit": "fitting.fit",
+    "Fit": "fitting.result",
     "InputError": "common.errors",
     "Observation": "common.package",
     "Result": "results.result",
@@ -42,7 +42,8 @@ if TYPE_CHECKING:
     from cosim.common.shipped import shipped_file
     from cosim.export.energyplus.build import export_energyplus
     from cosim.export.modelica.build import export_modelica
-    from cosim.fitting.fit import Fit, fit
+    from cosim.fitting.fit import fit
+    from cosim.fitting.result import Fit
     from cosim.inspection.inspection import inspect_fmu
     from cosim.learning.making import make_env
     from cosim.results.files import read_result

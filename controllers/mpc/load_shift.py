@@ -19,6 +19,7 @@ from .outlook import IDLE, Outlook, slopes
 
 _DOUBT = 0.05  # more heat is priced this much up, and less heat this much down
 _CLEARANCE = 1.0  # K kept from the other side's edge: any nearer, and the HVAC reheats what it has cooled
+_NEAR_EDGE = 0.3  # K inside the band; to go nearer than such a thermostat does would risk its offset
 _NEGLIGIBLE = 1e-4  # K per K or per kW, in a step
 
 
@@ -170,6 +171,7 @@ def _tolerated_band(
         missed: Array | float = np.inf
         if side.any():
             own = sign * outlook.own[:, side]
+            edge = np.where(own - edge < _NEAR_EDGE, np.maximum(own, edge), edge)
             missed = np.maximum(np.maximum(own, np.vstack((own[1:], own[-1:]))) - sign * air, 0.0)
         edges[sign] = sign * np.maximum(edge - missed, np.minimum(edge, sign * air))
     return edges[1], edges[-1]

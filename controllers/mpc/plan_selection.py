@@ -1,6 +1,7 @@
 """Choosing the plan to apply: solve as posed where that can be done, else loosen (robust) or fall back."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -63,6 +64,10 @@ class PlanSelector:
             # The plan that ends nearest to a set out of reach neglects one zone until its last steps, and
             # as the horizon recedes those never come.
             least = self.min_value_plan(horizon, math.inf, least)
+        if not self.robust and least and least.excess(bounds).terminal and self.tracking.by_fast:
+            # The problem is not convex, so IPOPT must agree before the terminal set is called out of reach.
+            answers = self.tracking.last_attempt(horizon, shifted.inputs, shifted.state)
+            least = self._first_to_meet(self.tracking, answers, horizon, UNBOUNDED) or least
         if least is None:
             backup = self.simulator.feedback(horizon) if self.robust else shifted
             return Selection(backup, "fallback", violated=f"solver: {self.tracking.outcome}")
@@ -81,7 +86,14 @@ class PlanSelector:
         return self._checked(self.tracking, horizon, UNBOUNDED, guess)
 
     def _checked(self, problem: Problem, horizon: Horizon, bounds: Constraints, guess: Plan) -> Plan | None:
-        for deviations in problem.attempts(horizon, guess.inputs, guess.state):
+        return self._first_to_meet(
+            problem, problem.attempts(horizon, guess.inputs, guess.state), horizon, bounds
+        )
+
+    def _first_to_meet(
+        self, problem: Problem, answers: Iterator[Array], horizon: Horizon, bounds: Constraints
+    ) -> Plan | None:
+        for deviations in answers:
             plan = self.simulator.follow(horizon, deviations)
             if plan.meets(bounds):
                 return plan

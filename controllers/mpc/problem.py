@@ -31,7 +31,7 @@ class Problem:
         self._program = program = build(formulation)
         self._options, self._arguments = options, program.arguments()  # which all solvers share
         self._solved = False  # whether there is a last solution to go on from
-        self._by_fast = False  # whether the fast solver found it
+        self.by_fast = False  # whether the fast solver found it
         self._restart: Method = "cold"  # how IPOPT goes on from it
         self._scale = 1.0
         self.outcome = ""  # the solver's word on the last attempt
@@ -103,9 +103,13 @@ class Problem:
             self._start_from(horizon, inputs, state)
             if self._run_fast(warm=False):
                 yield from self._one_sided(horizon, inputs, self._rerun_fast)
-            self._options.tally.left += 1
         elif self._solved and self._run(self._restart):
             yield from self._one_sided(horizon, inputs, self._rerun)
+        yield from self.last_attempt(horizon, inputs, state)
+
+    def last_attempt(self, horizon: Horizon, inputs: Array, state: Array) -> Iterator[Array]:
+        """IPOPT's, from a cold start."""
+        self._options.tally.left += bool(self._fast)
         self._start_from(horizon, inputs, state)
         if self._run("cold"):
             yield from self._one_sided(horizon, inputs, self._rerun)
@@ -162,7 +166,7 @@ class Problem:
 
     def _run_fast(self, *, warm: bool) -> bool:
         assert self._fast
-        self._by_fast = True
+        self.by_fast = True
         self._solved = self._fast.solve(warm=warm, curvature=self._scale, time_limit=self._options.time_limit)
         return self._solved
 
@@ -179,7 +183,7 @@ class Problem:
         return self._run("warm")
 
     def _run(self, method: Method) -> bool:
-        chosen, self._by_fast = self._ipopt(method), False
+        chosen, self.by_fast = self._ipopt(method), False
         chosen.evaluate()
         stats = chosen.stats()
         self.outcome = stats["return_status"]
@@ -199,7 +203,7 @@ class Problem:
 
     def costates(self) -> Array:
         """For each step, what a K more of each state at its end would add to the last solution's cost."""
-        return (self._fast.costates if self._by_fast and self._fast else self._of_rows)[:, self._at.state]
+        return (self._fast.costates if self.by_fast and self._fast else self._of_rows)[:, self._at.state]
 
     def advance(self, steps: int) -> None:
         """Move the warm start on in time, for a solution that is tied to the clock."""

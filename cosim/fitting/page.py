@@ -2,20 +2,17 @@
 
 import tempfile
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from cosim.common.arrays import Array
 from cosim.common.package import toolkit
 from cosim.fitting.measurements import Measurements
+from cosim.fitting.result import Fit
 from cosim.fitting.validation import Validation
 from cosim.results.report.page import Chart, Listing, Note, Section, Table, write_page
 from cosim.results.report.style import INK, MUTED
 from cosim.results.report.timeline import Line, Panel, Timeline
-
-if TYPE_CHECKING:
-    from cosim.fitting.fit import Fit
 
 _ZONES_SHOWN = 3
 _PATH_HOURS = 6.0
@@ -23,7 +20,7 @@ _MODEL = "#d55e00"  # it lies on the readings, so it must stand out from them
 
 
 def fit_page(
-    fit: "Fit", text: str, data: Measurements, validation: Validation, model: toolkit.Model
+    fit: Fit, text: str, data: Measurements, validation: Validation, model: toolkit.Model
 ) -> tuple[bytes, bytes]:
     """The HTML page, and its figure as a PNG file. `text` is the model file's."""
     worst = sorted(np.argsort(-np.nanmean(validation.error, axis=0))[:_ZONES_SHOWN].tolist())

@@ -123,7 +123,8 @@ def test_a_run_is_that_of_ipopt(uncompiled, name, controller, keys):
         for each in ("ipopt", "fast")
     )
     assert ours.summary["solves"] > 0
-    assert ours.summary["solves_left_to_ipopt"] == 0
+    # With the rate limit, the first plan of least V is a local minimum outside the terminal set.
+    assert ours.summary["solves_left_to_ipopt"] == ("rate_limit" in str(controller))
     assert ours.summary["steps_fallback"] == ipopt.summary["steps_fallback"] == 0
     assert ours.summary["cost"] == pytest.approx(ipopt.summary["cost"], rel=1e-3)
     assert paper.temperatures(ours) == pytest.approx(paper.temperatures(ipopt), abs=0.01)

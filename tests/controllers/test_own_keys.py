@@ -30,6 +30,7 @@ OTHER_VALUES = {
     "move_weight": 30.0,
     "cost": lambda flow: -flow[0],
     "constraints": lambda flow: flow[0] >= 1,
+    "hand_back": False,
     "decay_time": "3h",
     "decay_offset": 2.0,
 }

@@ -111,9 +111,10 @@ def test_a_model_file_is_read_only_if_it_is_used_and_can_be_changed_by_key(tmp_p
     site = save(tmp_path, 'extends = "paper"\ncontroller.model = "later.toml"', "site.toml")
     early = cosim.load(site)
     assert tomllib.loads(early.to_toml())["controller"]["model"] == str(tmp_path / "later.toml")
-    for controller in ("lempc", "pi", "rule"):
+    for controller in ("lempc", "rule"):
         with pytest.raises(cosim.InputError, match=rf'"{controller}" needs .*later\.toml.*cosim fit'):
             cosim.run(early, controller)
+    assert "later.toml is not there yet" in cosim.run(early, "pi").summary["warnings"][0]
     with pytest.raises(cosim.InputError, match=r"there is no file .*later\.toml to change"):
         cosim.load(site, {"controller.model.walls": 6})
     other = save(tmp_path, "capacity = [1, 2]", "other.toml")

@@ -12,7 +12,6 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest
@@ -153,6 +152,8 @@ def _columns(path: Path, name: str, text: str) -> Iterator[tuple[str, Column]]:
     if len(headers) > limits.TABLE_POINTS or len(headers) * text.count("\n") > limits.TABLE_CELLS:
         most = f"{limits.TABLE_POINTS:,} columns and {limits.TABLE_CELLS:,} cells"
         raise refusal(path, name, f"is past the limit of {most}")
+    import pandas as pd  # which is slow to import
+
     body = text[first.end() + 1 :].rstrip(", \n")
     try:
         table = pd.read_csv(io.StringIO(body), header=None, dtype=np.float64, comment="#").to_numpy()

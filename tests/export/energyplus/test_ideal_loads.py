@@ -20,18 +20,18 @@ def cache(tmp_path, monkeypatch):
 
 
 def test_heating_and_cooling_act_in_their_own_step_and_no_air_flows(tmp_path):
-    text = idfs.adiabatic_boxes({"Single": 1000, "Triple": 1000})
+    text = idfs.adiabatic_boxes({"Single": 1000, "Triple": 1000, "Twin": 1100})
     (tmp_path / "box.idf").write_text(idfs.edited(text, "Zone, Triple;", "Zone, Triple, 0, 0, 0, 0, 1, 3;"))
     fmu = cached_fmu(tmp_path / "box.idf", idfs.CHICAGO, actuators=["cooling", "heating"])
     with running(fmu, seconds(7, 15)) as box:
         assert not {"airflow[1]", "Ts"} & set(box.variables)
         box["cooling[1]"], box["cooling[2]"], box["heating[2]"] = 1.0, 3.0, 0.3
+        box["cooling[3]"] = 1.0  # its own gain is larger by a third of that heating
         box.step()
         assert box["temperature[1]"] == pytest.approx(24, abs=0.02)
-        box.step(3)  # EnergyPlus's third-order scheme lags a step change
-        before = box["temperature[2]"]
-        box.step()
-        assert box["temperature[2]"] - before == pytest.approx(0.1 * 600 / (60 * 1.15 * 1.02), rel=0.15)
+        assert box["temperature[2]"] > 24.2
+        box.step(4)
+        assert box["temperature[2]"] == pytest.approx(box["temperature[3]"], abs=0.02)
 
 
 def test_the_hvac_is_replaced_and_the_other_zones_keep_their_thermostats():
