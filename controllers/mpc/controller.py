@@ -113,7 +113,7 @@ class Mpc:
         model, horizon = self._task.model, self.horizon
         air = plan.state[1, : model.zones]
         return setpoints_for(
-            model, plan.inputs[0], air, horizon.lower[1], horizon.upper[1], self._offset.value
+            model, plan.inputs[0], air, horizon.lower[1], horizon.upper[1], self._offset.at(plan.inputs[0])
         )
 
     def look_ahead(self, observation: Observation) -> None:

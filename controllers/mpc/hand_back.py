@@ -17,6 +17,7 @@ from ..settings import Settings
 from .controller import Kind, Mpc
 from .load_shift import LoadShift, NoSolution, Shift, under_thermostats
 from .outlook import IDLE, FromNativeRun, FromThermostats, Outlook, by_side
+from .plan import Plan
 
 _CLEAR_SAVING = 0.002  # of the cost over the forecast
 _FELT = 0.02  # K by which a step must end differently, for a zone to be taken over
@@ -75,7 +76,7 @@ class HandBack(Mpc):
             return Decision(commands.by_name(commands.rest), details=details, released=True)
         self._follow(self._source.ahead(forecast, self._settings.horizon), forecast, requests.setpoints[k:])
         selection = self.choose(observation)
-        setpoints = self._setpoints(requests, k, selection.plan.state[1] - self.horizon.state[1], forecast)
+        setpoints = self._setpoints(requests, k, selection.plan, forecast)
         details |= self.details(selection)
         return Decision(commands.by_name(setpoints), selection.status, details, released=~requests.taken[k])
 
@@ -121,13 +122,14 @@ class HandBack(Mpc):
         np.maximum(horizon.upper, reference.state[:, : model.zones], out=horizon.upper)
         horizon.set_moves(np.full(len(model.inputs), np.nan), ())
 
-    def _setpoints(self, requests: Requests, k: int, deviation: Array, forecast: Forecast) -> Array:
+    def _setpoints(self, requests: Requests, k: int, plan: Plan, forecast: Forecast) -> Array:
         """The planned set-points, moved as far as the MPC's first step departs from the reference."""
         model, working, sides = self._task.model, requests.working[k], len(self._task.model.actuators)
+        deviation = plan.state[1] - self.horizon.state[1]
         setpoints = requests.setpoints[k] + working * np.tile(deviation[: model.zones], sides)
         setpoints = setpoints.clip(np.tile(forecast.lower[0], sides), np.tile(forecast.upper[0], sides))
         if self._offset and not forecast.native:
-            setpoints += model.signs * self._offset.value
+            setpoints += model.signs * self._offset.at(plan.inputs[0])
         return apart(model, setpoints, float(requests.sign > 0))
 
     def _note_peak(self, observation: Observation) -> None:

@@ -8,7 +8,7 @@ from ..protocol.inputs import Array
 from ..protocol.messages import Observation
 
 _IDLE = 0.01  # of the capacity
-_SETTLED = 0.1  # K by which a set-point may have moved, for the zone to have caught up with it
+_LIGHT = 0.1  # of the capacity; a lighter load tells little of the offset
 _LEARNING = 3600.0  # s, the time constant of the offset's estimate
 _LARGEST_OFFSET = 2.0  # K; a zone that is further off is out of capacity, or its HVAC is off
 
@@ -25,11 +25,15 @@ def setpoints_for(
 
 
 class ThermostatOffset:
-    """By how many K each thermostat falls short of its set-point while it works, as a P controller does."""
+    """By how many K each thermostat falls short of its set-point: like a P controller, more at more load."""
 
     def __init__(self, model: Model) -> None:
-        self._model, self.value = model, np.zeros(len(model.inputs))
-        self._earlier = np.full(len(model.inputs), np.nan)
+        self._model = model
+        self._droop = np.zeros(len(model.inputs))  # K at full load
+        self._steps_seen = np.zeros(len(model.inputs))
+
+    def at(self, inputs: Array) -> Array:
+        return np.minimum(self._droop * inputs / self._model.inputs.upper, _LARGEST_OFFSET)
 
     def update(self, observation: Observation) -> None:
         model, sides = self._model, len(self._model.actuators)
@@ -37,7 +41,8 @@ class ThermostatOffset:
         load = model.inputs_of(sent, observation.delivered_heat) / model.inputs.upper
         short = model.signs * (sent - np.tile(observation.temperature, sides))
         telling = (load > _IDLE) & (load < 1 - _IDLE) & np.tile(observation.fresh, sides)
-        telling &= (np.abs(sent - self._earlier) < _SETTLED) & (np.abs(short) < _LARGEST_OFFSET)
-        share = min(model.step / _LEARNING, 0.5)
-        self.value = np.maximum(self.value + share * np.where(telling, short - self.value, 0.0), 0.0)
-        self._earlier = sent
+        telling &= np.abs(short) < _LARGEST_OFFSET
+        self._steps_seen += telling
+        share = np.maximum(min(model.step / _LEARNING, 0.5), 1 / (self._steps_seen + 1))
+        change = share * (short - self._droop * load) * load / (load**2 + _LIGHT**2)
+        self._droop = np.maximum(self._droop + np.where(telling, change, 0.0), 0.0)

@@ -20,6 +20,7 @@ from cosim.plant.fmu.reading.variables import Variable
 ANSWER = 0.005  # K; the solver's own error is well below this
 
 _SHARES = (0.93, 0.41, 0.0)  # of an input's range: odd numbers, which nothing else has by chance
+_GENTLY = 0.2  # of those moves
 # In °C: moved far, moved less, and at rest.
 _DEGREES = {"heating_setpoint": (26.3, 23.1, 15.0), "cooling_setpoint": (16.7, 19.1, 30.0)}
 _OUTDOORS = {False: (15.3, 7.1, 0.0), True: (40.3, 35.1, 30.0)}  # by whether it is summer
@@ -138,6 +139,10 @@ class Mover:
         resting[move.variable] = (levels[2],) * 3
         still = self._run(summer, resting)
         moved = None if still is None else self._run(summer, resting | {move.variable: levels})
+        if still is not None and moved is None:  # an FMU can fail when it is driven hard
+            far, near, rest = levels
+            levels = rest + _GENTLY * (far - rest), rest + _GENTLY * (near - rest), rest
+            moved = self._run(summer, resting | {move.variable: levels})
         return replace(move, levels=levels, still=still, moved=moved)
 
     def _run(self, summer: bool, inputs: Mapping[Variable, Levels]) -> Array | None:

@@ -104,7 +104,7 @@ def test_mpc_preheats_by_setpoints_and_allows_for_the_thermostats_offset(site, k
     native, lempc = (cosim.run(scenario, each) for each in ("native", "lempc"))
     air = lempc.timeseries["temperature_1_degC"]
     assert air[36] > 22
-    assert air[18:].min() > 19.4  # it takes an hour or two to learn the offset of 0.5 K
+    assert air[18:].min() > 19.4  # the offset of 0.5 K was learnt while it preheated
     assert air.iloc[-1] == pytest.approx(19.5, abs=0.1)
     assert lempc.summary["cost"] < 0.9 * native.summary["cost"]
     assert lempc.summary["steps_fallback"] == 0

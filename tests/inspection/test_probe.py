@@ -8,6 +8,7 @@ import cosim
 from cosim.inspection.proposal import Request, propose
 from cosim.inspection.scenario_template import scenario_template
 from cosim.plant.fmu.reading.description import describe
+from tests.support.modelica import export
 from tests.support.muddled import muddled
 
 ZONES = "TW | TRoomWest | K\nTE | TRoomEast | K\n"
@@ -158,3 +159,16 @@ def test_names_and_descriptions_stay_text(probed):
     found = probed(f'TW | TRoom | K\nvalveW | {name} | 1 | heater\nlowE | a = 1 | Pa | \u2028seed = 1 """')
     assert found.signals["heating"]["names"] == [name]
     assert "seed" not in found.tables and found.tables["plant"]["inputs"] == {}
+
+
+def test_an_fmu_that_fails_when_it_is_driven_hard_is_moved_gently(tmp_path):
+    source = """model Frail
+      input Real uHea(unit = "1", start = 0);
+      output Real TRoo(unit = "K", start = 293.15, fixed = true);
+    equation
+      assert(uHea < 0.5, "the water boils");
+      2e6 * der(TRoo) = 20000 * uHea + 100 * (283 - TRoo);
+    end Frail;"""
+    choices = cosim.inspect_fmu(export(tmp_path, source)).choices
+    assert list(choices.query("key == 'actuators'")["value"]) == [["heating"]]
+    assert choices["basis"].str.contains(r"in the probe uHea moved TRoo by \+").any()
