@@ -17,9 +17,9 @@ from ..settings import Settings
 from .horizon import Horizon
 from .outlook import IDLE, Outlook, slopes
 
-_DOUBT = 0.05  # more heat is priced this much up, and less heat this much down
+_DOUBT = 0.1  # more heat is priced this much up, and less heat this much down
 _CLEARANCE = 1.0  # K kept from the other side's edge: any nearer, and the HVAC reheats what it has cooled
-_NEAR_EDGE = 0.3  # K inside the band; to go nearer than such a thermostat does would risk its offset
+_NEAR_EDGE = 0.3  # K; a thermostat that holds a zone this near the band's edge is taken to be on it
 _NEGLIGIBLE = 1e-4  # K per K or per kW, in a step
 
 
@@ -171,7 +171,7 @@ def _tolerated_band(
         missed: Array | float = np.inf
         if side.any():
             own = sign * outlook.own[:, side]
-            edge = np.where(own - edge < _NEAR_EDGE, np.maximum(own, edge), edge)
+            edge = np.where(np.abs(own - edge) < _NEAR_EDGE, own, edge)
             missed = np.maximum(np.maximum(own, np.vstack((own[1:], own[-1:]))) - sign * air, 0.0)
         edges[sign] = sign * np.maximum(edge - missed, np.minimum(edge, sign * air))
     return edges[1], edges[-1]

@@ -28,7 +28,7 @@ from cosim.scenario.schema import Scenario
 _AHEAD = timedelta(days=2)  # as far as any built-in controller looks by default, so that all share one run
 _WEEK = timedelta(days=7)
 _OPEN_BAND = (0.0, 50.0)  # degC, where a thermostat lacks a side
-_WIDEST_BAND = (-50.0, 100.0)
+_WIDEST_BAND = (-30.0, 70.0)  # inside the default state limits; a cooling set-point of 90 only means "off"
 
 
 def weather_path(scenario: Scenario) -> Path | None:

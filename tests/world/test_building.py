@@ -138,3 +138,12 @@ def test_a_tariff_follows_the_wall_clock_of_a_time_zone(zone):
     keys = {"start": "03-30", "duration": "1d", "step": "20min", "conditions.price": price}
 
     assert hours_when(sample_conditions(cosim.load("paper", keys)).price > 0.3) == [14, 13]
+
+
+def test_a_set_point_that_only_means_off_is_inside_the_state_limits(tmp_path):
+    text = idfs.edited(idfs.conditioned_boxes({"Porch": 0}), "High, , 25;", "High, , 90;")
+    (tmp_path / "porch.idf").write_text(text)
+    _, written = building_scenario(tmp_path / "porch.idf", "porch.idf", idfs.CHICAGO, "chicago")
+    (tmp_path / "site.toml").write_text(written, encoding="utf-8")
+    scenario = cosim.load(tmp_path / "site.toml", {"duration": "1h"})
+    assert 50 < sample_conditions(scenario).upper.max() < scenario.controller.state_limits[1]
