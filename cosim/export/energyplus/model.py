@@ -7,6 +7,7 @@ from pathlib import Path
 
 from cosim.common import limits
 from cosim.common.errors import InputError, suggest, warn
+from cosim.export.energyplus.external_interface import without_external_interface
 from cosim.export.energyplus.ideal_loads import ideal_zones
 from cosim.export.energyplus.idf import Entry, entry, format_idf, place, select
 from cosim.export.energyplus.installation import Installation, find_installation
@@ -122,6 +123,7 @@ def _checked(actuators: Collection[str]) -> tuple[str, ...]:
 def _read(path: Path, installation: Installation) -> list[Entry]:
     """The user's objects in the version that will run them, without those that ask for reports."""
     entries = [each for each in read_building(path) if not each.is_a("Output:*", "OutputControl:*")]
+    entries = without_external_interface(entries, path)
     for kind, advice in _REFUSED.items():
         if found := select(entries, kind):
             raise InputError(f"{place(path, found[0])}: {found[0].kind} cannot be exported. {advice}")

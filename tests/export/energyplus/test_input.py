@@ -81,7 +81,7 @@ def test_the_idfs_own_limits_and_thermostat_do_not_stand_in_the_way(tmp_path):
         ("AirSystem, Room;", "AirSystem, Room", "no closing semicolon"),
         ("Zone:IdealLoadsAirSystem", "Zone:VAV", "(?s)cannot be expanded.*HVACTemplate:Zone:VAV"),
         ("Zone, Room;", "Zone, Room, 0, 0, 0, 0, 1, many;", 'multiplier "many"'),
-        ("Timestep, 6;", "ExternalInterface, PtolemyServer;", "line 2: ExternalInterface"),
+        ("Timestep, 6;", "ExternalInterface:Variable, Shade, 1;", "line 2: ExternalInterface:Variable"),
         ("Timestep, 6;", "Schedule:File, S, , gone.csv, 1, 0;", r"line 2: Schedule:File names .*gone\.csv"),
         ("Construction, Foam, Foam;", "Construction, Foam, Fome;", "(?s)trial start.*Severe.*FOME"),
         ("Timestep, 6;", "\n\nTimstep, 6;", "(?s)trial start.*Line: 4 .*Timstep"),

@@ -208,3 +208,23 @@ def test_what_the_outputs_or_the_set_points_miss_is_mentioned(tmp_path):
 @pytest.mark.parametrize("text", ["3/10", " 3/10/2019", "10 March", "Mar 10", "2nd Sunday in March", "69"])
 def test_a_day_is_read_in_each_of_energypluss_forms(text):
     assert day_in(2019, text) == date(2019, 3, 10)
+
+
+@pytest.mark.parametrize(
+    "driven",
+    [
+        "ExternalInterface, PtolemyServer;\nExternalInterface:Schedule, High, , 23;",
+        """ExternalInterface, FunctionalMockupUnitExport;
+        ExternalInterface:FunctionalMockupUnitExport:From:Variable, Room, Zone Air Temperature, TRoo;
+        ExternalInterface:FunctionalMockupUnitExport:To:Schedule, High, , TSet, 23;""",
+    ],
+    ids=["BCVTB", "EnergyPlusToFMU"],
+)
+def test_a_schedule_that_another_program_set_keeps_its_initial_value(driven, tmp_path):
+    text = idfs.edited(idfs.conditioned_boxes({"Room": 1000}), "Schedule:Constant, High, , 25;", driven)
+    with collect_warnings() as warnings:
+        fmu = export(text, tmp_path, hvac="own")
+    assert any("High = 23" in message for message in warnings)
+    with running(fmu, JULY) as room:
+        room.step()
+        assert room["temperature[1]"] == pytest.approx(23, abs=0.01)
