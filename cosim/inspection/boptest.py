@@ -9,7 +9,6 @@ from typing import Any
 from cosim.common import units
 from cosim.common.errors import InputError, suggest
 from cosim.common.wording import first_few, visible
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding, listed
 from cosim.inspection.meters import ELECTRICITY, FUEL, Meter, Metering
 from cosim.plant.fmu.reading.description import Description
@@ -18,6 +17,7 @@ from cosim.plant.fmu.wiring.timing import written_step
 from cosim.scenario.clock import DEFAULT_YEAR
 from cosim.scenario.readers.boptest import KPIS, Case, read_case, read_json, refusal
 from cosim.scenario.readers.timeline import DAY, YEAR
+from cosim.scenario.validation import UNKNOWN
 
 PRICES = {"constant": "Constant", "dynamic": "Dynamic", "highly_dynamic": "HighlyDynamic"}
 

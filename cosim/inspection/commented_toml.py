@@ -7,8 +7,6 @@ from dataclasses import dataclass, field
 
 import tomli_w
 
-UNKNOWN = "?"  # stands for a value that the user must give
-
 _WIDTH = 110
 # Control characters, line separators, lone surrogates, and the marks that reorder text on a screen.
 _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")

@@ -1,12 +1,12 @@
 """The signals of the inputs, and the tables of the equipment behind them."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from typing import cast
 
 import numpy as np
 
 from cosim.common import units
 from cosim.inspection import words as w
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding, listed, rounded
 from cosim.inspection.guessing import SETPOINTS, is_temperature, own_signal, quantity
 from cosim.inspection.meters import ELECTRICITY, FUEL, Metering
@@ -17,6 +17,7 @@ from cosim.inspection.words import depth, has, says
 from cosim.inspection.zones import Link
 from cosim.plant.fmu.reading.variables import Variable
 from cosim.plant.fmu.wiring.channels import ROLES, command_role
+from cosim.scenario.validation import UNKNOWN
 
 _FLOWS = (units.MASS_FLOW, units.VOLUME_FLOW)
 _COMMAND_UNITS = {"flow": "kg/s", "heating": "kW", "cooling": "kW"} | dict.fromkeys(SETPOINTS, "degC")
@@ -102,6 +103,13 @@ def heat_table(
         doubtful = any(doubt for *_, doubt in found)
         capacities = [capacity for capacity, *_ in found]
         basis = next((basis for capacity, basis, _ in found if capacity == UNKNOWN), found[0][1])
+        if UNKNOWN not in capacities and all(link.move.gentle and _is_signal(link, probe) for link in links):
+            yield Finding(f"plant.signals.{side}", "full_power", _one_or_each(capacities), basis, doubtful)
+            shares = [link.move.levels[0] / _full(link.move.variable) for link in links]
+            capacities = [
+                rounded(cast(float, full) * share) for full, share in zip(capacities, shares, strict=True)
+            ]
+            basis, doubtful = "kW: the most that the probe could give. With more, the FMU failed", True
         yield Finding(side, "capacity", _one_or_each(capacities), basis, doubtful)
         heats = [_heat(link, probe) for link in links]
         metered = all(meter.unit for each in meters.values() for meter in each.meters)
@@ -111,13 +119,15 @@ def heat_table(
             yield Finding(side, "efficiency", rounded(heat / used), basis, doubtful)
     if FUEL in meters:
         shown = sign > 0 and any(rises.values())
-        burns = rises[FUEL] > rises.get(ELECTRICITY, 0.0) if shown else side == "heating"
+        burns = rises[FUEL] > max(rises.get(ELECTRICITY, 0.0), 0.0) if shown else side == "heating"
         if burns:
             kind = (
                 "district" if any(says(each.variable, "district") for each in meters[FUEL].meters) else "gas"
             )
             basis = "in the probe the fuel meter rose with it" if shown else "there is a fuel meter"
-            yield Finding(side, "fuel", kind, basis, not shown)
+            if side == "cooling":
+                basis += ", which may only be reheat: take this line out if the chiller is electric"
+            yield Finding(side, "fuel", kind, basis, not shown or side == "cooling")
 
 
 def air_table(links: Sequence[Link], probe: Probe | None, full_flow: object) -> Iterator[Finding]:

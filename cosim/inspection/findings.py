@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from cosim.common.wording import first_few
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.plant.fmu.reading.variables import Variable
+from cosim.scenario.validation import UNKNOWN
 
 CHOSEN, DOUBTFUL, NEEDED = "chosen", "doubtful", "needed"
 

@@ -98,7 +98,9 @@ def _role(variable: Variable) -> str | None:
     if is_temperature(variable) and (kind or not says(variable, w.AIR) or has(variable.name, w.TEMPERATURE)):
         return _temperature_role(variable)
     if kind == units.IRRADIANCE or (not kind and says(variable, w.SUN)):
-        return None if says(variable, r"q|dir(ect)?|dif(fuse)?|dni|dhi|ir|ang(le)?|til(t|ted)?") else "solar"
+        # Descriptions get copied from one input to the next, so a name that says "global" decides.
+        told = variable.name + ("" if has(variable.name, "ghi|glo(bal)?") else f" {variable.description}")
+        return None if has(told, w.NOT_GLOBAL_SUN) else "solar"
     if kind in (units.MASS_FLOW, units.VOLUME_FLOW):
         return "flow" if _is_supply_air(variable) else None
     if kind == units.POWER or (not kind and says(variable, rf"q|gains?|{w.POWER}")):

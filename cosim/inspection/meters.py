@@ -8,7 +8,6 @@ import numpy as np
 from cosim.common import units
 from cosim.common.arrays import Array
 from cosim.inspection import words as w
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding, listed
 from cosim.inspection.guessing import distinct, is_temperature, of_causality, own_signal, quantity
 from cosim.inspection.probe import Probe
@@ -16,6 +15,7 @@ from cosim.inspection.words import depth, has, says
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.variables import REALS, Variable
 from cosim.plant.fmu.wiring.meters import parts_of
+from cosim.scenario.validation import UNKNOWN
 
 ELECTRICITY, FUEL = "electricity", "fuel"
 

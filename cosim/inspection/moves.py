@@ -38,6 +38,7 @@ class Move:
     helpers: tuple[Variable, ...] = ()  # other signals that are on in both, such as a pump's
     still: Array | None = None
     moved: Array | None = None
+    gentle: bool = False  # the FMU failed under a larger move
 
     def change(self, probe: Probe, variable: Variable) -> Array:
         """What the move did to a variable, at each sample."""
@@ -142,7 +143,7 @@ class Mover:
         if still is not None and moved is None:  # an FMU can fail when it is driven hard
             far, near, rest = levels
             levels = rest + _GENTLY * (far - rest), rest + _GENTLY * (near - rest), rest
-            moved = self._run(summer, resting | {move.variable: levels})
+            move, moved = replace(move, gentle=True), self._run(summer, resting | {move.variable: levels})
         return replace(move, levels=levels, still=still, moved=moved)
 
     def _run(self, summer: bool, inputs: Mapping[Variable, Levels]) -> Array | None:

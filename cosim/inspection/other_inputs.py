@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding, listed
 from cosim.inspection.guessing import enable_flags, of_causality
 from cosim.inspection.moves import needs_a_value
 from cosim.inspection.survey import Survey
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.reading.variables import Variable
+from cosim.scenario.validation import UNKNOWN
 
 _INPUTS_SHOWN = 40
 

@@ -7,7 +7,6 @@ from pathlib import Path
 from cosim.common.errors import InputError
 from cosim.inspection import equipment, meters
 from cosim.inspection.boptest import BoptestCase
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding, listed
 from cosim.inspection.guessing import (
     DIRECT,
@@ -26,6 +25,7 @@ from cosim.inspection.zones import Link, zone_names
 from cosim.plant.fmu.reading.description import Description
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
 from cosim.scenario.actuators.air import PowerSettings
+from cosim.scenario.validation import UNKNOWN
 
 _DAY = 86400.0
 _USUAL_STEP = 600.0  # s

@@ -1,8 +1,9 @@
 """A proposal as the text of a scenario."""
 
-from cosim.inspection.commented_toml import UNKNOWN, CommentedToml
+from cosim.inspection.commented_toml import CommentedToml
 from cosim.inspection.findings import DOUBTFUL, rounded
 from cosim.inspection.proposal import Proposal
+from cosim.scenario.validation import UNKNOWN
 
 _ORDER = ("plant", "air", "power", "heating", "cooling", "comfort", "conditions")
 _SLIGHT = 0.001  # a weight on moves, where their size is not known

@@ -6,7 +6,6 @@ from datetime import datetime, timedelta
 from pathlib import Path
 
 from cosim.common.errors import InputError, collect_warnings
-from cosim.inspection.commented_toml import UNKNOWN
 from cosim.inspection.findings import Finding
 from cosim.inspection.probe import Probe
 from cosim.inspection.temperatures import outdoor_reading
@@ -15,6 +14,7 @@ from cosim.plant.fmu.reading.packed_weather import packed_weather_file, packs_we
 from cosim.scenario.clock import DEFAULT_YEAR, Clock
 from cosim.scenario.paths import PLANT
 from cosim.scenario.readers.weather import read_weather
+from cosim.scenario.validation import UNKNOWN
 
 _USUAL = (datetime(DEFAULT_YEAR, 1, 15), datetime(DEFAULT_YEAR, 7, 15))
 _DAYS = 3  # that a file must cover from the start on: the run, its forecast, and the probe

@@ -22,6 +22,7 @@ DAMPER = r"dam(per)?|vav"
 FLOW = r"\w*flow(rate)?|[mv]|[mv]dot"
 GAIN = r"gai(ns?)?|int(ernal)?|loads?|occ\w*|plug|equip\w*|lights?|lighting"
 SUN = r"sol(ar)?|sun|ghi|glo(bal)?|irr(adiance)?"
+NOT_GLOBAL_SUN = r"q|dir(ect)?|dif(fuse)?|dni|dhi|ir|ang(le)?|til(t|ted)?|time?|zen(ith)?|azi(muth)?"
 OTHER_CONDITION = (
     rf"{OUTDOORS}|{SUN}|{GAIN}|lat(ent)?|hum\w*|rh|co|ppm|win(d|dow)?|shad(e|es|ing)|blinds?|price|"
     r"pres(sure)?"

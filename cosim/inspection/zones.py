@@ -139,8 +139,13 @@ def _role_shown(move: Move, warming: float, used: float | None) -> tuple[str | N
         fell = f"the meters fell when {name} called for {role.removesuffix('_setpoint')}"
         return role if named else SETPOINTS[role == SETPOINTS[0]], fell
     if warming < 0:
-        if role in ("flow", "cooling", ANY_HEAT):
-            return role.replace(ANY_HEAT, "cooling"), None
+        if role in ("flow", "cooling"):
+            return role, None
+        if role == ANY_HEAT:
+            return (
+                "cooling",
+                f"{name} cools, but its name does not say so: it may only draw heat for another use",
+            )
         return "cooling", f"{name} is named as {role}, but it cools"
     if role in ("gain", "extra_gain"):
         return role, None

@@ -1,5 +1,6 @@
 """Checking a file's tables against a schema, with errors in the file's own terms."""
 
+import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, TypeVar, get_args
 
@@ -11,6 +12,9 @@ from cosim.common.errors import InputError, suggest
 Model = TypeVar("Model", bound=BaseModel)
 Location = Sequence[str | int]
 
+UNKNOWN = "?"  # what `cosim inspect` writes for a value that it cannot tell
+
+_UNION_TAG = re.compile(r"<|constrained-|(list|tuple|dict|function-\w+)\[")  # in pydantic's locations
 _MOST_ERRORS = 10
 _LONGEST_VALUE = 60
 
@@ -44,10 +48,14 @@ def tables_in(annotation: object) -> Iterator[type[BaseModel]]:
 
 
 def _describe(schema: type[BaseModel], problem: ErrorDetails, origin: Callable[[Location], str]) -> str:
-    location = [part for part in problem["loc"] if not (isinstance(part, str) and part.startswith("<"))]
+    location = [part for part in problem["loc"] if not (isinstance(part, str) and _UNION_TAG.match(part))]
     key = "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
     if problem["type"] == "extra_forbidden":
         message = "unknown key" + _nearest(schema, location)
+    elif isinstance(problem["input"], str) and problem["input"] == UNKNOWN:
+        message = (
+            f'is still "{UNKNOWN}". Put in its value; the comment beside it in the file says what is needed'
+        )
     elif problem["type"] == "missing":
         message = "is needed"
     elif problem["type"] == "value_error":

@@ -165,10 +165,27 @@ def test_an_fmu_that_fails_when_it_is_driven_hard_is_moved_gently(tmp_path):
     source = """model Frail
       input Real uHea(unit = "1", start = 0);
       output Real TRoo(unit = "K", start = 293.15, fixed = true);
+      output Real PEle(unit = "W") = QHea / 4;
+      Real QHea(unit = "W") = 20000 * uHea;
     equation
       assert(uHea < 0.5, "the water boils");
-      2e6 * der(TRoo) = 20000 * uHea + 100 * (283 - TRoo);
+      2e6 * der(TRoo) = QHea + 1000 * (263 - TRoo);
     end Frail;"""
-    choices = cosim.inspect_fmu(export(tmp_path, source)).choices
-    assert list(choices.query("key == 'actuators'")["value"]) == [["heating"]]
-    assert choices["basis"].str.contains(r"in the probe uHea moved TRoo by \+").any()
+    (tmp_path / "site.toml").write_text(
+        cosim.inspect_fmu(export(tmp_path, source)).scenario, encoding="utf-8"
+    )
+    scenario = cosim.load(tmp_path / "site.toml", {"duration": "3h"})
+    assert scenario.plant.signals.heating.full_power == 20
+    assert cosim.run(scenario).summary["status"] == "completed"
+
+
+def test_a_name_that_says_global_outweighs_a_copied_description(probed):
+    inputs = """heatW | weaSolTim | | Input global horizontal radiation
+    heatE | weaHGloHor | | Input direct normal radiation"""
+    assert probed(ZONES + VALVES + inputs).signals["solar"]["names"] == ["weaHGloHor"]
+
+
+def test_a_value_that_is_still_unknown_is_named(probed, tmp_path):
+    (tmp_path / "site.toml").write_text(probed(ZONES + VALVES).text, encoding="utf-8")
+    with pytest.raises(cosim.InputError, match=r'site\.toml: heating\.capacity: is still "\?"'):
+        cosim.load(tmp_path / "site.toml")
