@@ -202,7 +202,7 @@ def _final(formulation: Formulation, shared_symbol: ca.SX) -> Stage:
     cost, rows = _comfort(formulation, variables, column, shared.scale)
     if formulation.demand:
         cost += shared.peak_price * 3600 / formulation.model.step * variables[at.peak]
-    if formulation.beta is not None and formulation.comfort_weight:
+    if formulation.value and formulation.comfort_weight:
         # Without this, a short horizon would spend its freedom on storing less heat than the planner does.
         cost += ca.dot(column[Columns.of(formulation.model).costate], variables[at.state])
     terms = _NO_TERMS

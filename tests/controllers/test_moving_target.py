@@ -22,6 +22,11 @@ def test_the_office_week():
     assert ours["warnings"] == []
 
 
+def test_plain_economic_mpc_keeps_what_the_planner_stores():
+    empc, tracking = (cosim.run(paper.scenario("office", **TUESDAY), each) for each in ("empc", "tracking"))
+    assert empc.summary["cost"] < 1.02 * tracking.summary["cost"]
+
+
 @pytest.mark.parametrize("spec", ["tracking", "lempc:m=1"])
 def test_under_constant_conditions_the_planned_reference_gives_the_papers_controller(spec):
     # A price that changes only after the last forecast has been used makes the controller plan its reference.
