@@ -90,7 +90,7 @@ def fit(
     >>> found = cosim.fit("paper", mass=False)
     >>> scenario = cosim.load("paper", {"controller.model": found.model})
     """
-    loaded = load_for_fit(scenario)
+    loaded = load_for_fit(scenario, from_log=data is not None)
     if data is None and (columns or units or timezone or date_format):
         raise InputError("columns, units, a timezone and a date format describe a log; name it with --data")
     if out is not None:
@@ -120,16 +120,20 @@ def fit(
     return result
 
 
-def load_for_fit(source: Source, overrides: Mapping[str, Any] | None = None) -> Scenario:
-    """`load`, for a scenario whose model is about to be made, and may be missing or no longer suit it."""
+def load_for_fit(source: Source, overrides: Mapping[str, Any] | None = None, *, from_log: bool) -> Scenario:
+    """`load`, for a scenario whose model is about to be made, and may be missing or no longer suit it.
+
+    A log needs no plant, so that may be the same model.
+    """
     anew = {**(overrides or {}), "controller.model": ModelSettings()}
     try:
         scenario = source if isinstance(source, Scenario) and not overrides else load(source, overrides)
     except InputError:
         if not any(key.startswith("controller.model") for key in overrides or ()):
-            with suppress(InputError):
-                if not (scenario := load(source, anew)).plant.ideal:  # which is that model
-                    return scenario
+            for keys in (anew, anew | {"plant.model": ModelSettings()})[: 1 + from_log]:
+                with suppress(InputError):
+                    if not (scenario := load(source, keys)).plant.ideal:  # which is that model
+                        return scenario
         raise
     return load(source, anew) if scenario.missing_model else scenario
 

@@ -91,7 +91,9 @@ def _with_models(data: Table, tables: Iterable[str]) -> Table:
                 content = read_model(Path(model)).model_dump(exclude_none=True)
                 data = data | {table: data[table] | {"model": content}}
             elif table == "plant":
-                raise InputError(f"plant.model: there is no file {model}; cosim fit makes one")
+                raise InputError(
+                    f"plant.model: there is no file {model}; cosim fit --data makes one from a log"
+                )
     return data
 
 
