@@ -103,6 +103,8 @@ class LoadShift:
         """
         model, alone, air = self._model, self._alone.inputs, self._air
         steps, moved = len(alone), model.signs == sign
+        # A thermostat that cannot reach its set-point works flat out, however much heat was stored before.
+        flat_out = model.signs * (self._outlook.own - np.tile(air, len(model.actuators))) > _NEAR_EDGE
         a, b = (sparse.csr_array(each * (np.abs(each) > _NEGLIGIBLE)) for each in slopes(model)[:2])
         each_step, eye = sparse.eye_array(steps), sparse.eye_array
         heat = sparse.kron(each_step, b)
@@ -125,7 +127,7 @@ class LoadShift:
                 0.0,
                 np.maximum(model.inputs.upper - alone, 0.0) * self._outlook.running,
             ),
-            (doubt - self._price, 0.0, alone * moved),
+            (doubt - self._price, 0.0, alone * moved * ~flat_out),
             (np.zeros(states), -np.inf, np.inf),
             (np.full(air.size, self._comfort_price), 0.0, np.inf),
             (np.array([self._peak_price]), self._paid_peak, np.inf),

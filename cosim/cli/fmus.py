@@ -88,7 +88,7 @@ def inspect(
         _write_new(out, inspection.scenario)
     show(inspection, console(), pattern, everything, saved=bool(out))
     if out:
-        say(f"\nWrote {out}")
+        say(f"\nWrote {out}. Read it, and then: cosim fit {out} --out {out.with_name('model.toml')}")
 
 
 def export(

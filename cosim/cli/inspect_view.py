@@ -27,9 +27,7 @@ _SECTIONS = {
     "needed": ('Needed: replace each "?"', 8),
 }
 _LEADING = r"^(actuators|zones|start)$|\.(names|capacity|weather|lower)$|^conditions\.price$"
-_LARGE = (
-    "--out FILE saves the scenario. --filter TEXT lists some variables, and --all lists all and the scenario."
-)
+_LARGE = "--filter TEXT lists some variables, and --all lists all and the scenario."
 
 
 def show(
@@ -43,7 +41,14 @@ def show(
         lines += ["", *_variables(rows, pattern, everything)]
     else:
         lines += _choices(inspection.choices.to_dict("records"), min(console.width, _SCREEN))
-        lines += ["", *([_LARGE] if large else _variables(rows, None, everything))]
+        lines += [
+            "",
+            *(
+                ["--out FILE saves the scenario. " * (not saved) + _LARGE]
+                if large
+                else _variables(rows, None, everything)
+            ),
+        ]
         if not saved and not (large and len(inspection.choices)):
             lines += ["", "The scenario (--out FILE saves it):", "", inspection.scenario.rstrip()]
     console.out(plain("\n".join(lines)), highlight=False)
@@ -78,7 +83,7 @@ def _choices(choices: Sequence[Row], width: int) -> Iterator[str]:
 def _value(value: object) -> str:
     if isinstance(value, list):
         return first_few([_value(each) for each in value], 2 if len(value) > 4 else 4)
-    return _cell(value["column"] if isinstance(value, dict) else value)
+    return _cell(value.get("column", "a schedule") if isinstance(value, dict) else value)
 
 
 def _facts(summary: Mapping[str, Any], rows: Sequence[Row], probe: str) -> Iterator[str]:

@@ -36,7 +36,7 @@ def run(
     loaded, folder = cosim.load(scenario, overrides(settings)), out or default_folder(scenario, "run")
     with progress_bar(loaded.name) as progress:
         result = cosim.run(loaded, controller, out=folder, report=report, progress=progress)
-    _show([result.summary], loaded.uses_fuel)
+    _show([result.summary])
     _finish({result.summary["controller"]: result}, folder, report)
 
 
@@ -57,7 +57,7 @@ def compare(
     with progress_bar(loaded.name) as progress:
         comparison = cosim.compare(loaded, controllers or None, out=folder, report=report, progress=progress)
     summaries = [result.summary for result in comparison.results.values()]
-    _show(summaries, loaded.uses_fuel)
+    _show(summaries)
     if bound := comparison.bound:
         say(
             f"The best plan found with perfect knowledge (a local optimum) costs "
@@ -66,7 +66,7 @@ def compare(
     _finish(comparison.results, folder, report)
 
 
-def _show(summaries: Sequence[Mapping[str, Any]], uses_fuel: bool) -> None:
+def _show(summaries: Sequence[Mapping[str, Any]]) -> None:
     table = new_table()
     table.add_column("controller", overflow="fold")
     for heading in _COLUMNS:
@@ -79,7 +79,7 @@ def _show(summaries: Sequence[Mapping[str, Any]], uses_fuel: bool) -> None:
         )
     console().print(table)
     for summary in summaries:
-        if uses_fuel and summary["steps"]:
+        if summary["fuel_kWh"]:
             say(
                 f"{summary['controller']}: {summary['electricity_kWh']:.1f} kWh of electricity cost "
                 f"{summary['electricity_cost']:.2f}, and {summary['fuel_kWh']:.1f} kWh of other fuel "

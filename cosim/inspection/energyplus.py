@@ -1,6 +1,7 @@
 """The scenario for an EnergyPlus building that keeps its HVAC. It runs as it is written."""
 
 import math
+import tomllib
 from collections.abc import Sequence
 from datetime import date, timedelta
 from pathlib import Path
@@ -12,6 +13,7 @@ from cosim.export.energyplus.cache import cached_fmu
 from cosim.export.energyplus.model import SETPOINTS
 from cosim.export.energyplus.weather import read_weather
 from cosim.inspection.commented_toml import CommentedToml
+from cosim.inspection.findings import Finding
 from cosim.plant.fmu.wiring.timing import written_step
 from cosim.scenario.clock import DEFAULT_YEAR
 from cosim.scenario.paths import PLANT
@@ -72,6 +74,19 @@ def building_scenario(
     controller.set("freedom", 0.1, "K")
     controller.set("replan", "12h", "A native run tells the day ahead, so plans age slowly.")
     return fmu, toml.text()
+
+
+def leading_findings(text: str) -> list[Finding]:
+    """What a user should see first of that scenario."""
+    tables = tomllib.loads(text)
+    return [
+        *(Finding("", key, tables[key]) for key in ("start", "zones", "actuators")),
+        Finding("conditions", "weather", tables["conditions"]["weather"]),
+        Finding("comfort", "lower", PLANT, "the building's own set-points"),
+        Finding(
+            "conditions", "price", _TARIFF, "an example. The saving depends on it: put in your own", True
+        ),
+    ]
 
 
 def _period(weather_file: Path) -> tuple[date, int]:

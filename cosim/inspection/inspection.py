@@ -13,7 +13,7 @@ from cosim.common.stages import tell_stage
 from cosim.export.energyplus.model import prepare_model
 from cosim.export.energyplus.own_hvac import NoThermostat
 from cosim.export.energyplus.source import is_building
-from cosim.inspection.energyplus import building_scenario
+from cosim.inspection.energyplus import building_scenario, leading_findings
 from cosim.inspection.findings import Finding
 from cosim.inspection.proposal import Request, propose
 from cosim.inspection.scenario_template import scenario_template
@@ -132,7 +132,7 @@ def inspect_fmu(
             path, text = building_scenario(
                 source, named, weather_file, site, zones=zones, energyplus=installation
             )
-            return Inspection(*_facts(source, describe(path)), text)
+            return Inspection(*_facts(source, describe(path)), text, _choices(leading_findings(text)))
         except NoThermostat as no_thermostat:  # which ideal loads do without
             try:
                 with collect_warnings():

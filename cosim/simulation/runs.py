@@ -132,10 +132,16 @@ def _run_all(
     """The results by label, and the bound or why there is none. After Ctrl-C, those that there are."""
     results: dict[str, Result] = {}
     names = folder_names(simulation.label for simulation in simulations)
+    every = [set(simulation.warnings) for simulation in simulations]
+    shared = [message for message in simulations[0].warnings if all(message in each for each in every)]
+    for message in shared:
+        warn(message)
     with suppress(KeyboardInterrupt):
         for position, (simulation, name) in enumerate(zip(simulations, names, strict=True)):
             part, log = _part_of(progress, position, len(simulations)), folder and folder / UNFINISHED / name
-            results[simulation.label] = result = _run_and_tell(simulation, part, f"{simulation.label}: ", log)
+            results[simulation.label] = result = _run_and_tell(
+                simulation, part, f"{simulation.label}: ", log, shared
+            )
             if log:
                 keep_unfinished(result, log)
             _pass_on_interrupt(result)
@@ -201,10 +207,13 @@ def _bound(scenario: Scenario, results: list[Result]) -> Result | str:
         return best_plan(scenario, witness)
 
 
-def _run_and_tell(simulation: Simulation, progress: Progress | None, prefix: str, log: Path | None) -> Result:
+def _run_and_tell(
+    simulation: Simulation, progress: Progress | None, prefix: str, log: Path | None, told: Sequence[str] = ()
+) -> Result:
     """What is known to be doubtful is told before the run, and the rest after it."""
     for message in simulation.warnings:
-        warn(prefix + message)
+        if message not in told:
+            warn(prefix + message)
     result = simulation.run(progress, log)
     for message in result.summary["warnings"][len(simulation.warnings) :]:
         warn(prefix + message)

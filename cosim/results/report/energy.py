@@ -123,7 +123,7 @@ def power(view: View) -> Iterator[Chart]:
 
 
 def _fuels(view: View) -> list[str]:
-    burns = any(run.result.scenario.uses_fuel for run in view.runs)
+    burns = any(run.result.summary.get("fuel_kWh") for run in view.runs)
     return ["electricity", *[fuel_name(view.scenario)] * burns]
 
 

@@ -19,6 +19,7 @@ from cosim.study.wording import priced
 
 _PASS = "#2e8b57"
 _NAMED_VALUES = 12  # more options than this get no tick labels
+_THINNEST = 0.1  # K; where all runs agree, their shade must still show
 
 
 def trade_off(result: StudyResult) -> Chart | None:
@@ -91,10 +92,13 @@ def temperatures(result: StudyResult, envelopes: Mapping[str, Envelope | None]) 
             band, extremes, usual = (
                 each[:, :, zone] for each in (envelope.band, envelope.extremes, envelope.usual)
             )
+            wider = np.maximum(_THINNEST - (usual[1] - usual[0]), 0) / 2
             layers = [
                 Band("comfort band", time, band[0], band[1], GOOD, 0.5),
                 Band("all runs", time, extremes[0], extremes[1], colour, 0.25, listed=False),
-                Band("5 to 95 % of runs", time, usual[0], usual[1], colour, 0.6, listed=False),
+                Band(
+                    "5 to 95 % of runs", time, usual[0] - wider, usual[1] + wider, colour, 0.6, listed=False
+                ),
             ]
             place = "all zones" if envelope.pooled else names.get(zone, f"zone {zone + 1}")
             panels.append(
