@@ -47,7 +47,7 @@ def fit_equipment(scenario: Scenario, data: Measurements) -> Keys:
     """The keys of a model that tell of its actuators."""
     model, air = unfitted(scenario), (data.temperature[:-1] + data.temperature[1:]) / 2
     # A meter has the mean over a step, and a gap is none.
-    data = replace(data[:-1], temperature=air, native=None)[~data.gaps]
+    data = replace(data[:-1], temperature=air)[~data.gaps]
     keys: Keys = {}
     for fuel in np.flatnonzero(~np.isnan(data.power).any(axis=0)):
         keys |= _fit_meter(scenario, model, data, int(fuel))
@@ -79,7 +79,13 @@ def _fit_meter(scenario: Scenario, model: toolkit.Model, data: Measurements, fue
 
     def errors(point: Array) -> Array:
         fitted = model_with(scenario, ModelSettings.model_validate(keys(point)))
-        return (fitted.power(data.temperature, data.inputs, data.outdoor)[:, fuel] - metered) / mean
+        missed = (fitted.power(data.temperature, data.inputs, data.outdoor)[:, fuel] - metered) / mean
+        if not (native := data.native) or native.power is None:
+            return missed
+        # A plan needs the price of more or less heat, which shows in the departure from the native run.
+        alone = model.inputs_of(data.inputs, native.delivered_heat)
+        anyway = (fitted.power(data.temperature, alone, data.outdoor)[:, fuel] - native.power[:, fuel]) / mean
+        return missed - anyway + anyway.mean()
 
     def residuals(point: Array) -> Array:
         uneven = np.concatenate([np.diff(part) for part in parts(point)])

@@ -7,6 +7,8 @@ import pytest
 
 import cosim
 from controllers import toolkit
+from controllers.mpc.load_shift import LoadShift
+from controllers.mpc.outlook import Outlook
 from cosim.control.factory import settings_of
 from cosim.control.task import task_of
 from cosim.world.conditions import sample_conditions
@@ -91,3 +93,21 @@ def test_a_demand_charge_keeps_the_cooling_from_a_new_peak():
     _, _, released = day(24, {"conditions.price": PEAK, "conditions.demand_charge": 20})
 
     assert released.all()
+
+
+def test_no_saving_is_planned_in_hours_when_the_cooling_runs_flat_out():
+    gain = {"daily": {"14:00": 6, "19:00": 0}}  # too much for 4 kW of cooling
+    keys = {"conditions.price": PEAK, "conditions.gain": gain, "cooling.capacity": 4}
+    scenario = cosim.load("paper", ROOM | keys)
+    known = sample_conditions(scenario)
+    task, forecast, own = task_of(scenario, known), known.forecast(slice(0, 49)), np.tile([20.0, 24], (48, 1))
+    outlook = Outlook(
+        start=np.full(2, 24.0),
+        loads=task.model.loads(forecast, 48),
+        own=own,
+        held=own,
+        running=np.ones((48, 2), dtype=bool),
+        other_power=np.zeros((48, 2)),
+    )
+    shift = LoadShift(task, settings_of(scenario, task), outlook, forecast, 0.0).best()
+    assert shift.course.inputs[28:38, 1] == pytest.approx(4)
