@@ -108,3 +108,13 @@ def test_mpc_preheats_by_setpoints_and_allows_for_the_thermostats_offset(site, k
     assert air.iloc[-1] == pytest.approx(19.5, abs=0.1)
     assert lempc.summary["cost"] < 0.9 * native.summary["cost"]
     assert lempc.summary["steps_fallback"] == 0
+
+
+@pytest.mark.parametrize(("side", "warned"), [("heating", False), ("cooling", True)])
+def test_a_power_meter_that_goes_below_zero_is_named(site, side, warned):
+    signals = {"temperature": {"names": ["TRoo"]}, "power": {"names": ["QZone"]}}
+    signals |= {each: {"names": ["signed"]} for each in ("heating", "cooling")}
+    keys = {"actuators": ["heating", "cooling"], "heating.fuel": "electricity", "cooling.capacity": 3}
+    scenario = site(keys | {"plant.fmu": site(THERMOSTAT).plant.fmu, "plant.signals": signals})
+    told = cosim.run(scenario, Script({"heating": [0], "cooling": [0], side: [2]})).summary["warnings"]
+    assert any('"QZone" went below zero' in message for message in told) == warned

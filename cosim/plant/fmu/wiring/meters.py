@@ -10,6 +10,7 @@ from cosim.common.errors import warn
 from cosim.plant.fmu.reading.variables import Variable
 from cosim.plant.fmu.wiring.channels import Channel
 
+_NOISE = 0.01  # kW
 _MOST_PARTS = 18  # among which every sum is tried
 _FIRST_CHECK, _LAST_CHECK = 6, 1536  # readings; their count doubles from one check to the next
 
@@ -55,6 +56,12 @@ class Meter:
     def read(self, outputs: list[float]) -> None:
         values = [outputs[at] * scale + offset for at, scale, offset in self._places]
         self._readings.append(sum(values))
+        if self._is_power and self._name != "delivered_heat" and min(values) < -_NOISE:
+            lowest = self._variables[values.index(min(values))]
+            warn(
+                f'plant.signals.{self._name}: "{lowest}" went below zero, which lowers the energy and the '
+                "cost. Unless it meters generation, check its sign"
+            )
         if self._next_check:
             self._history.append(values)
             if len(self._history) == self._next_check:
