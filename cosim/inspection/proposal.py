@@ -76,7 +76,7 @@ def propose(fmu: Description, request: Request) -> Proposal:
     step = case.config.get("step", _USUAL_STEP) if case else _USUAL_STEP
     step = usable_step(step, request.grain) if request.grain else step
     found = [
-        *(times or _start(site, seen)),
+        *(times or _start(fmu, site, seen)),
         Finding(
             "",
             "step",
@@ -108,7 +108,7 @@ def _in_whole_steps(finding: Finding, step: float) -> Finding:
     return replace(finding, value=written_step(max(1, round(days * _DAY / step)) * step))
 
 
-def _start(site: Site, seen: Survey) -> Iterator[Finding]:
+def _start(fmu: Description, site: Site, seen: Survey) -> Iterator[Finding]:
     heats = (
         any(name.startswith("heating") for name in seen.layout.commands)
         and "flow" not in seen.layout.commands
@@ -121,6 +121,11 @@ def _start(site: Site, seen: Survey) -> Iterator[Finding]:
     else:
         yield Finding("", "start", f"{site.seasons[not heats]:%m-%d}", basis)
     yield Finding("", "duration", "1d")
+    settled = fmu.from_lbnl or fmu.exporter.startswith("hvac-cosim")  # these start from a state that fits
+    if site.has_days_before and not (settled or seen.only_from_new_year):
+        yield Finding(
+            "", "warmup", "1d", "not scored. It lets the FMU's start values fade; a heavy building needs more"
+        )
 
 
 def _zones(seen: Survey, case: BoptestCase | None) -> Iterator[Finding]:

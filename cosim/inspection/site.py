@@ -47,6 +47,11 @@ class Site:
             return cls(UNKNOWN, f"the weather in the FMU is refused: {cause}")
 
     @property
+    def has_days_before(self) -> bool:
+        """Other days than the usual ones may be the first that the weather has."""
+        return set(self.seasons) == set(_USUAL)
+
+    @property
     def probe_starts(self) -> tuple[float, float]:
         """At 09:00 two days on, which is a working day whether the year begins on a Monday or as in 2019."""
         new_year = datetime(DEFAULT_YEAR, 1, 1)

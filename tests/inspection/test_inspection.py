@@ -115,6 +115,7 @@ def test_a_dampers_full_flow_is_left_for_the_user(build, tmp_path):
     text = text.replace('full_flow = "?"', "full_flow = 2")
     text = re.sub(r"# (heater_|boost)", r"\1", text)
     result = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h"}))
+    assert result.scenario.warmup == "1d"
     assert result.scenario.plant.inputs.keys() == {"heater_on", "heater_level", "boost"}
     assert_allclose(*replayed(result.timeseries))
 
