@@ -15,7 +15,7 @@ from .staged import StagedProgram
 
 Compile = Callable[[str], str | None]  # from C source to the path of its library, if one can be built
 
-_ITERATIONS = 60
+_ITERATIONS = 250  # most solves take under ten, but the economic problem of many zones takes over a hundred
 _FEASIBLE, _STATIONARY, _COMPLEMENTARY = 1e-8, 1e-5, 10 * LEAST
 # The least s, and the range of s y, at the start.
 _HOT, _WARM, _COLD = (1e-4, 1e-6, 10.0), (0.01, 0.01, 10.0), (0.3, 1.0, 1.0)
