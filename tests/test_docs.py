@@ -1,5 +1,6 @@
 """The manual's snippets run, its links lead somewhere, and its reference of keys is the schema's."""
 
+import inspect
 import os
 import re
 import subprocess
@@ -8,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import controllers
 import cosim
 from cosim.results.summary import FIGURES
 from tests.support import keys
@@ -83,3 +85,14 @@ def test_the_reference_of_keys_is_the_schemas():
 def test_each_public_name_and_figure_is_explained(page, names):
     text = (ROOT / "docs" / page).read_text(encoding="utf-8")
     assert [name for name in names if not re.search(rf"`(cosim\.)?{name}\b", text)] == []
+
+
+@pytest.mark.parametrize(
+    ("package", "name"), [(package, name) for package in (cosim, controllers) for name in package.__all__]
+)
+def test_help_gives_each_argument_and_an_example(package, name):
+    promised = getattr(package, name)
+    text = inspect.getdoc(promised)
+    assert "Examples\n--------\n>>> " in text
+    for argument in inspect.signature(promised).parameters if inspect.isfunction(promised) else ():
+        assert re.search(rf"^(\w+, )*{argument}(, \w+)* : ", text, re.MULTILINE), argument

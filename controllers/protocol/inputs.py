@@ -193,7 +193,20 @@ class InputSpace:
 
 @dataclass(frozen=True)
 class FlowLimits:
-    """The most air that can be supplied, in kg/s."""
+    """The most air that can be supplied.
+
+    Attributes
+    ----------
+    total : float
+        To all zones together, kg/s.
+    zone : tuple of float
+        To each zone, kg/s.
+
+    Examples
+    --------
+    >>> FlowLimits(total=3.0, zone=(2.0, 2.0)).clip([5.0, 2.0])
+    array([1.5, 1.5])
+    """
 
     total: float
     zone: tuple[float, ...]

@@ -70,6 +70,11 @@ class Forecast:
         For an input whose lower limit varies, such as "flow", that limit, with a column for each zone.
     native : NativeRun or None
         For a built-in MPC on an EnergyPlus building: what that would do under its own controls.
+
+    Examples
+    --------
+    >>> def is_cheapest_now(observation):
+    ...     return observation.forecast.price[0] <= observation.forecast.price.min()
     """
 
     outdoor: Array
@@ -167,7 +172,16 @@ class Decision:
 
 
 class Controller(Protocol):
-    """Anything with this one method."""
+    """Anything with a `step` method, which takes an `Observation` and returns the move.
+
+    Examples
+    --------
+    >>> class Proportional:
+    ...     def step(self, observation):  # kW, from the K below the band
+    ...         below = observation.forecast.lower[0] - observation.temperature
+    ...         return {"heating": (3 * below).clip(0, 10)}
+    >>> result = cosim.run("house", Proportional())
+    """
 
     def step(self, observation: Observation, /) -> Decision | ArrayLike | Mapping[str, ArrayLike]:
         """Return the inputs as `Decision` takes them, bare or in one."""

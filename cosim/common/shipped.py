@@ -23,8 +23,15 @@ def catalogue(folder: Path, *suffixes: str) -> dict[str, Path]:
 def shipped_file(name: str) -> Path:
     """The path of a file that comes with the package, to read or to copy.
 
-    `name` is a plant such as "two_zone.fmu" or "office.idf", a scenario or study such as "office.toml", the
-    weather "chicago.epw.gz", or the Modelica package "HvacCosim".
+    Parameters
+    ----------
+    name : str
+        A plant such as "two_zone.fmu" or "office.idf", a scenario or study such as "office.toml", the weather
+        "chicago.epw.gz", or the Modelica package "HvacCosim".
+
+    Examples
+    --------
+    >>> text = cosim.shipped_file("house.toml").read_text(encoding="utf-8")
     """
     paths = {path.name: path for folder in (FMUS, SCENARIOS, STUDIES) for path in sorted(folder.glob("*.*"))}
     paths |= {path.name: path for path in (*WEATHER.glob("*.gz"), MODELICA / "HvacCosim")}

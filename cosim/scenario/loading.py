@@ -22,9 +22,28 @@ _MODELS = ("controller", "plant")  # the tables whose `model` may name a file
 def load(source: str | os.PathLike[str] | Scenario, overrides: Mapping[str, Any] | None = None) -> Scenario:
     """Read and check a scenario.
 
-    `source` is a file, a shipped name, or a scenario to start from. `overrides` maps dotted keys, such as
-    `"controller.m"`, to values; paths in them are relative to the working folder. A file that
-    `controller.model` names need not exist yet: `fit` and `native` run without it.
+    Parameters
+    ----------
+    source : path, str or Scenario
+        A TOML file, a shipped name such as "house", or a scenario to start from.
+    overrides : mapping, optional
+        Dotted keys with their new values, in a file's units: °C, kW, kg/s, and durations such as "3d". Paths
+        are relative to the working folder.
+
+    Returns
+    -------
+    Scenario
+        A file that ``controller.model`` names need not exist yet: `fit` and "native" run without it.
+
+    Raises
+    ------
+    InputError
+        It names the file and the key.
+
+    Examples
+    --------
+    >>> cosim.load("house", {"duration": "3d", "heating.capacity": 8}).heating.capacity
+    8.0
     """
     if isinstance(source, Scenario):
         layers = [(source.name, source.model_dump(exclude_none=True))]

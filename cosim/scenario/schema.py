@@ -51,7 +51,17 @@ class UnfittedModel(ModelSettings):
 
 
 class Scenario(ActuatorTables):
-    """Everything that a run depends on. Make one with `cosim.load`."""
+    """Everything that a run depends on. Make one with `cosim.load`; it cannot be changed afterwards.
+
+    Its attributes are the keys of a scenario file, which the manual's reference of keys explains. They are in
+    °C, kW, kg/s, kJ/K and K/kW, and durations are texts such as "10min". `to_toml()` gives them all.
+
+    Examples
+    --------
+    >>> scenario = cosim.load("house")
+    >>> scenario.heating.capacity, scenario.controller.type
+    (10.0, 'lempc')
+    """
 
     format: Literal[1] = 1
     """The version of this file's format."""

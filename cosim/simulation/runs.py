@@ -93,7 +93,7 @@ def compare(
     controllers : list or mapping, optional
         Specifications or objects, in a list or by label. By default the scenario's list. Objects are copied,
         so they are left as they were.
-    out, report, progress
+    out, report, progress : optional
         As for `run`.
 
     Returns

@@ -1,4 +1,4 @@
-"""What was released keeps working. Each numbered folder holds one format's samples, and is never changed."""
+"""What was released keeps working. Each numbered folder holds one release's samples, and is never changed."""
 
 import shutil
 import subprocess

@@ -56,6 +56,10 @@ def export_energyplus(
     -------
     Path
         `out`.
+
+    Examples
+    --------
+    >>> fmu = cosim.export_energyplus(cosim.shipped_file("office.idf"), "chicago", "office.fmu", hvac="own")
     """
     out = Path(out)
     if out.suffix.lower() != ".fmu":

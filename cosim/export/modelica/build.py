@@ -30,10 +30,27 @@ _WAY_ROUND = "If the model is valid, export an FMU from OpenModelica, and name t
 def export_modelica(
     source: str | Path, out: str | Path, *, model: str | None = None, platforms: Sequence[str] | None = None
 ) -> Path:
-    """Write the FMU `out`, with its C sources and a binary for each of `platforms`, and return `out`.
+    """Write an FMI 2.0 co-simulation FMU of a Modelica model, with its C sources.
 
-    `source` is a .mo file or a package's folder. `model` may be left out if the source holds only one.
-    The platforms are "linux64", "win64" and "darwin64". By default the one binary is for this machine.
+    Parameters
+    ----------
+    source : str or Path
+        A .mo file, or a package's folder.
+    out : str or Path
+        The .fmu file to write.
+    model : str, optional
+        Which model, if the source holds several.
+    platforms : sequence of str, optional
+        Any of "linux64", "win64" and "darwin64". By default the one binary is for this machine.
+
+    Returns
+    -------
+    Path
+        `out`.
+
+    Examples
+    --------
+    >>> fmu = cosim.export_modelica(cosim.shipped_file("HvacCosim"), "house.fmu", model="HvacCosim.House")
     """
     source, out = Path(source), Path(out)
     if platforms is not None and not (platforms and set(platforms) <= PLATFORMS.keys()):
