@@ -8,6 +8,7 @@ import cosim
 from cosim.cli.options import Out, Report, default_folder, overrides
 from cosim.cli.terminal import console, new_table, plain, progress_bar, say
 from cosim.common.errors import RunError
+from cosim.common.interrupts import last_words
 
 
 def study(
@@ -39,15 +40,16 @@ def study(
     loaded, folder = cosim.load_study(study, overrides(settings)), out or default_folder(study, "study")
     if standard := is_scenario(study):
         say(f"{loaded.description} {loaded.sample_count:,} samples of them are drawn.\n{rule(loaded)}")
+    kept = f"Finished runs are kept in {folder}; the same command resumes"
     try:
-        with progress_bar(loaded.name) as progress:
+        with last_words(plain(kept)), progress_bar(loaded.name) as progress:
             result = cosim.run_study(
                 loaded, jobs=jobs, client=scheduler, out=folder, report=report, progress=progress
             )
     except KeyboardInterrupt:
         if not folder.exists():
             raise RunError("interrupted before the first run; nothing was saved") from None
-        raise RunError(f"interrupted. Finished runs are kept in {folder}; the same command resumes") from None
+        raise RunError(f"interrupted. {kept}") from None
     _show(result)
     _tell(result, str(folder))
     if standard:

@@ -13,6 +13,7 @@ _SIGNALS = (signal.SIGINT, signal.SIGTERM)
 _GRACE = 1.2  # s that a command gets to end by itself
 
 uninterrupted = threading.Lock()  # held over what `exit_soon_after_interrupt` must not cut in two
+_last_words: list[bytes] = []
 
 
 @contextmanager
@@ -48,6 +49,16 @@ def watch_interrupts() -> Iterator[Callable[[], None]]:
     raise_if_pressed()
 
 
+@contextmanager
+def last_words(text: str) -> Iterator[None]:
+    """A further line for `exit_soon_after_interrupt` to write, if it ends the process inside the block."""
+    _last_words.append(f"{text}\n".encode(errors="replace"))
+    try:
+        yield
+    finally:
+        _last_words.pop()
+
+
 def exit_soon_after_interrupt(message: bytes) -> None:
     """From now on, Ctrl-C ends this process with status 1 even in the middle of a long call into a library.
 
@@ -67,7 +78,7 @@ def exit_soon_after_interrupt(message: bytes) -> None:
             time.sleep(_GRACE)
             with uninterrupted:
                 with suppress(OSError):
-                    os.write(2, message)
+                    os.write(2, b"".join([message, *_last_words]))
                 os._exit(1)
 
     threading.Thread(target=wait, daemon=True).start()

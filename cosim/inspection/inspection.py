@@ -18,7 +18,7 @@ from cosim.inspection.findings import Finding
 from cosim.inspection.proposal import Request, propose
 from cosim.inspection.scenario_template import scenario_template
 from cosim.plant.fmu.opening import bare_job, launch
-from cosim.plant.fmu.reading.description import Description, describe
+from cosim.plant.fmu.reading.description import OWN_ENERGYPLUS, Description, describe
 from cosim.plant.fmu.reading.locating import fmu_of, suits_energyplus
 from cosim.plant.fmu.running.binary import has_sources
 from cosim.plant.fmu.wiring.timing import Timing, fixed_step
@@ -27,7 +27,6 @@ from cosim.scenario.paths import locate, shipped_plants, shipped_weather
 from cosim.scenario.plant import PlantSettings
 
 _COLUMNS = ("name", "causality", "type", "unit", "start", "description")
-_OWN_ENERGYPLUS = "hvac-cosim with PythonFMU"
 
 
 def _choices(findings: Sequence[Finding] = ()) -> pd.DataFrame:
@@ -203,7 +202,7 @@ def _facts(source: Path, fmu: Description) -> tuple[dict[str, Any], pd.DataFrame
 def _why_no_probe(fmu: Description, summary: dict[str, Any]) -> str | None:
     if summary["why_not"]:
         return "none, as the FMU cannot run here"
-    if fmu.from_lbnl or fmu.exporter == _OWN_ENERGYPLUS:
+    if fmu.from_lbnl or fmu.exporter == OWN_ENERGYPLUS:
         return "none, as EnergyPlus is slow to start"
     return None
 

@@ -22,7 +22,7 @@ from cosim.inspection.site import Site
 from cosim.inspection.survey import Survey, survey
 from cosim.inspection.temperatures import probed_unit
 from cosim.inspection.zones import Link, zone_names
-from cosim.plant.fmu.reading.description import Description
+from cosim.plant.fmu.reading.description import OWN_ENERGYPLUS, OWN_MODELICA, Description
 from cosim.plant.fmu.wiring.timing import usable_step, written_step
 from cosim.scenario.actuators.air import PowerSettings
 from cosim.scenario.validation import UNKNOWN
@@ -121,7 +121,10 @@ def _start(fmu: Description, site: Site, seen: Survey) -> Iterator[Finding]:
     else:
         yield Finding("", "start", f"{site.seasons[not heats]:%m-%d}", basis)
     yield Finding("", "duration", "1d")
-    settled = fmu.from_lbnl or fmu.exporter.startswith("hvac-cosim")  # these start from a state that fits
+    settled = fmu.from_lbnl or fmu.exporter in (
+        OWN_MODELICA,
+        OWN_ENERGYPLUS,
+    )  # these start from a state that fits
     if site.has_days_before and not (settled or seen.only_from_new_year):
         yield Finding(
             "", "warmup", "1d", "not scored. It lets the FMU's start values fade; a heavy building needs more"

@@ -151,6 +151,7 @@ def inspect_and_run(folder, probe="--no-probe"):
     scenario, out = str(folder / "start.toml"), str(folder / "out")
     assert command("inspect", str(folder / "building.fmu"), probe, "--out", scenario).exit_code == 0
     noon = ["--set", "start=07-15 12:00", "--set", "duration=3h", "--set", "conditions.gain=[3, 5]"]
+    noon += ["--set", "warmup=0s"]  # the replay begins from the FMU's start values
     assert command("run", scenario, *noon, "--out", out, "--no-report").exit_code == 0
     return saved(folder)[1]
 

@@ -86,7 +86,10 @@ def test_declared_units_give_a_scenario_that_runs_as_it_is(build, tmp_path):
     names = OTHER_NAMES | {"airflow[1]": "m&quot;West\\", "temperature[2]": "T.East[ü]"}
     path = build(names=names, flow="cfm", temperature="degF", power="W", energy="kWh", fixed_step=420)
     result = cosim.run(
-        cosim.load(saved(cosim.inspect_fmu(path, probe=False).scenario, tmp_path), {"conditions.gain": 3})
+        cosim.load(
+            saved(cosim.inspect_fmu(path, probe=False).scenario, tmp_path),
+            {"conditions.gain": 3, "warmup": "0s"},
+        )
     )
     assert (result.summary["status"], result.scenario.step) == ("completed", "7min")
     assert result.scenario.plant.signals.energy.names == ["EEl"]
@@ -114,8 +117,8 @@ def test_a_dampers_full_flow_is_left_for_the_user(build, tmp_path):
         cosim.load(saved(text, tmp_path))
     text = text.replace('full_flow = "?"', "full_flow = 2")
     text = re.sub(r"# (heater_|boost)", r"\1", text)
-    result = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h"}))
-    assert result.scenario.warmup == "1d"
+    result = cosim.run(cosim.load(saved(text, tmp_path), {"duration": "1h", "warmup": "0s"}))
+    assert tomllib.loads(text)["warmup"] == "1d"
     assert result.scenario.plant.inputs.keys() == {"heater_on", "heater_level", "boost"}
     assert_allclose(*replayed(result.timeseries))
 

@@ -19,6 +19,7 @@ from cosim.common.storage import file_stamp
 from cosim.plant.fmu.reading.archive import DESCRIPTION, member_name, open_archive
 from cosim.plant.fmu.reading.variables import REALS, Value, Variable
 
+OWN_MODELICA, OWN_ENERGYPLUS = "hvac-cosim", "hvac-cosim with PythonFMU"  # as our exports name their tool
 CO_SIMULATION = "co-simulation"
 MODEL_EXCHANGE = "model exchange"
 _KINDS = {
