@@ -13,6 +13,7 @@ from cosim.results.kpis import Trace
 _MISSED = 0.5  # K outside the band. A zone that is never so far out is evidently under control.
 _SURE = 6.0  # standard errors
 _RESOLUTION = 1e-6  # K
+_STILL = 0.01  # of its level: an input that moves less, as at a limit, shows nothing
 _NOTHING = 0.01  # K/h for the whole move of an input
 _ZONES_JUDGED, _ZONES_CROSSED, _STEPS_USED = 5, 20, 5000
 _ONE_ORDER = "List the zones in one order in every signal under plant.signals"
@@ -42,7 +43,7 @@ def _responses(table: pd.DataFrame, trace: Trace, model: toolkit.Model) -> Itera
         effects, errors = found
         own, error, name = effects[crossed.index(zone)], errors[crossed.index(zone)], model.network.zone(zone)
         other = int(np.argmax(np.where(effects > _SURE * errors, effects, 0)))
-        if not np.ptp(heat[:, zone]):
+        if np.ptp(heat[:, zone]) <= _STILL * np.abs(heat[:, zone]).max():
             continue
         least = _NOTHING * trace.hours[0] / np.ptp(heat[:, zone])
         if effects[other] > max(_SURE * errors[other], 4 * (abs(own) + 2 * error)):

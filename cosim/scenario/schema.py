@@ -237,7 +237,10 @@ class Scenario(ActuatorTables):
             raise ValueError(f"{counts[0][0]}: has {zones} entries; there can be 1 to {limits.ZONES} zones")
         for key, count in counts:
             if count != zones:
-                raise ValueError(f"{key}: has {count} entries, but by {counts[0][0]} there are {zones} zones")
+                refit = "; if the model was fitted, cosim fit makes one for these" * (".model." in key)
+                raise ValueError(
+                    f"{key}: has {count} entries, but by {counts[0][0]} there are {zones} zones{refit}"
+                )
         if twice := [name for name in self.zone_names if self.zone_names.count(name) > 1]:
             raise ValueError(f'zones: "{twice[0]}" is there twice')
         stuck = [damper.zone for damper in self.dampers.stuck]

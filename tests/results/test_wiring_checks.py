@@ -100,3 +100,9 @@ def test_a_meter_that_repeats_others(doubts, names, told):
 
 def test_a_fuel_meter_that_repeats_the_electric_one(doubts):
     assert "the fuel meter repeats the electric one" in doubts(fuel={"names": ["again"]})
+
+
+def test_a_heater_that_is_too_small_is_not_called_miswired():
+    told = cosim.run(cosim.load("house", {"heating.capacity": 1, "duration": "1d"})).summary["warnings"]
+    assert any(message.startswith("saturation") for message in told)
+    assert not any(message.startswith("wiring") for message in told)
