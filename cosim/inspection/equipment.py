@@ -125,9 +125,11 @@ def heat_table(
                 "district" if any(says(each.variable, "district") for each in meters[FUEL].meters) else "gas"
             )
             basis = "in the probe the fuel meter rose with it" if shown else "there is a fuel meter"
-            if side == "cooling":
-                basis += ", which may only be reheat: take this line out if the chiller is electric"
-            yield Finding(side, "fuel", kind, basis, not shown or side == "cooling")
+            cools = side == "cooling"
+            basis += ", which may only be reheat: most chillers are electric" * cools
+            yield Finding(
+                side, "fuel", kind, basis, cools or not shown, optional=cools and ELECTRICITY in meters
+            )
 
 
 def air_table(links: Sequence[Link], probe: Probe | None, full_flow: object) -> Iterator[Finding]:
