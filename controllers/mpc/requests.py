@@ -6,8 +6,8 @@ from ..model.model import Model
 from ..model.setpoints import apart
 from ..protocol.inputs import Array
 from ..protocol.messages import Observation
+from .outlook import IDLE
 
-_IDLE = 0.01  # of the capacity
 _LIGHT = 0.1  # of the capacity; a lighter load tells little of the offset
 _LEARNING = 3600.0  # s, the time constant of the offset's estimate
 _LARGEST_OFFSET = 2.0  # K; a zone that is further off is out of capacity, or its HVAC is off
@@ -17,7 +17,7 @@ def setpoints_for(
     model: Model, inputs: Array, air: Array, lower: Array, upper: Array, offset: Array | float = 0.0
 ) -> Array:
     """The side that is to work is set to the planned temperatures, `air`, and the other to its edge."""
-    sides, working = len(model.actuators), inputs > _IDLE * model.inputs.upper
+    sides, working = len(model.actuators), inputs > IDLE * model.inputs.upper
     edges = np.where(model.signs > 0, np.tile(lower, sides), np.tile(upper, sides))
     setpoints = np.where(working, np.tile(np.minimum(np.maximum(air, lower), upper), sides), edges)
     heats, cools = (side @ working > 0 for side in model.inputs.sides)
@@ -40,7 +40,7 @@ class ThermostatOffset:
         sent = np.concatenate(list(observation.previous.values()))
         load = model.inputs_of(sent, observation.delivered_heat) / model.inputs.upper
         short = model.signs * (sent - np.tile(observation.temperature, sides))
-        telling = (load > _IDLE) & (load < 1 - _IDLE) & np.tile(observation.fresh, sides)
+        telling = (load > IDLE) & (load < 1 - IDLE) & np.tile(observation.fresh, sides)
         telling &= np.abs(short) < _LARGEST_OFFSET
         self._steps_seen += telling
         share = np.maximum(min(model.step / _LEARNING, 0.5), 1 / (self._steps_seen + 1))

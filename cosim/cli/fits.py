@@ -47,10 +47,8 @@ def fit(
     from cosim.fitting.files import report_paths
     from cosim.fitting.fit import load_for_fit
 
-    loaded, given_units = (
-        load_for_fit(scenario, overrides(settings), from_log=data is not None),
-        _by_signal(units, "--unit", "flow=cfm"),
-    )
+    loaded = load_for_fit(scenario, overrides(settings), from_log=data is not None)
+    given_units = _by_signal(units, "--unit", "flow=cfm")
     if twice := [signal for signal, found in given_units.items() if len(set(found)) > 1]:
         raise InputError(f"--unit: {twice[0]} has more than one; put units that differ in the headers")
     with progress_bar(loaded.name) as progress:

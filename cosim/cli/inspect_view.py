@@ -41,14 +41,8 @@ def show(
         lines += ["", *_variables(rows, pattern, everything)]
     else:
         lines += _choices(inspection.choices.to_dict("records"), min(console.width, _SCREEN))
-        lines += [
-            "",
-            *(
-                ["--out FILE saves the scenario. " * (not saved) + _LARGE]
-                if large
-                else _variables(rows, None, everything)
-            ),
-        ]
+        hint = _LARGE if saved else f"--out FILE saves the scenario. {_LARGE}"
+        lines += ["", *([hint] if large else _variables(rows, None, everything))]
         if not saved and not (large and len(inspection.choices)):
             lines += ["", "The scenario (--out FILE saves it):", "", inspection.scenario.rstrip()]
     console.out(plain("\n".join(lines)), highlight=False)

@@ -130,7 +130,8 @@ def load_for_fit(source: Source, overrides: Mapping[str, Any] | None = None, *, 
         scenario = source if isinstance(source, Scenario) and not overrides else load(source, overrides)
     except InputError:
         if not any(key.startswith("controller.model") for key in overrides or ()):
-            for keys in (anew, anew | {"plant.model": ModelSettings()})[: 1 + from_log]:
+            tries = [anew, anew | {"plant.model": ModelSettings()}] if from_log else [anew]
+            for keys in tries:
                 with suppress(InputError):
                     if not (scenario := load(source, keys)).plant.ideal:  # which is that model
                         return scenario

@@ -121,11 +121,8 @@ def _start(fmu: Description, site: Site, seen: Survey) -> Iterator[Finding]:
     else:
         yield Finding("", "start", f"{site.seasons[not heats]:%m-%d}", basis)
     yield Finding("", "duration", "1d")
-    settled = fmu.from_lbnl or fmu.exporter in (
-        OWN_MODELICA,
-        OWN_ENERGYPLUS,
-    )  # these start from a state that fits
-    if site.has_days_before and not (settled or seen.only_from_new_year):
+    starts_settled = fmu.from_lbnl or fmu.exporter in (OWN_MODELICA, OWN_ENERGYPLUS)
+    if site.has_days_before and not (starts_settled or seen.only_from_new_year):
         yield Finding(
             "", "warmup", "1d", "not scored. It lets the FMU's start values fade; a heavy building needs more"
         )

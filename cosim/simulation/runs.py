@@ -132,8 +132,7 @@ def _run_all(
     """The results by label, and the bound or why there is none. After Ctrl-C, those that there are."""
     results: dict[str, Result] = {}
     names = folder_names(simulation.label for simulation in simulations)
-    every = [set(simulation.warnings) for simulation in simulations]
-    shared = [message for message in simulations[0].warnings if all(message in each for each in every)]
+    shared = [text for text in simulations[0].warnings if all(text in each.warnings for each in simulations)]
     for message in shared:
         warn(message)
     with suppress(KeyboardInterrupt):
